@@ -1,0 +1,18 @@
+"""Formulas as people write them, read into SymPy by a grammar and written back out."""
+
+from .limits import FormulaError
+from .names import symbol, symbols
+from .reading import as_expression, parse, substitutions
+from .writing import pretty, to_latex, to_text
+
+__all__ = [
+    "FormulaError",
+    "as_expression",
+    "parse",
+    "pretty",
+    "substitutions",
+    "symbol",
+    "symbols",
+    "to_latex",
+    "to_text",
+]

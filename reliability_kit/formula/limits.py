@@ -1,0 +1,104 @@
+"""How large a formula may be, judged without expanding it."""
+
+from __future__ import annotations
+
+from math import ceil, comb, prod
+from typing import NamedTuple
+
+import sympy
+
+MAX_LENGTH = 500_000
+MAX_TOKENS = 100_000
+MAX_NESTING = 50
+MAX_FUNCTION_NESTING = 5
+MAX_EXPONENT = 1_000
+MAX_DEGREE = 10_000
+MAX_DIGITS = 10_000
+MAX_DIGITS_UNDER_ROOT = 300
+MAX_TERMS = 2_000_000
+
+
+class FormulaError(ValueError):
+    """Text that cannot be read as a formula, or a formula beyond the limits."""
+
+
+def error_at(text: str, position: int, problem: str) -> FormulaError:
+    """An error that quotes the text around ``position`` and points at it."""
+    start = max(0, position - 30)
+    excerpt = "".join(c if c.isprintable() else " " for c in text[start : position + 30])
+    caret = " " * (position - start) + "^"
+    return FormulaError(f"{problem} (at character {position + 1})\n  {excerpt}\n  {caret}")
+
+
+class Size(NamedTuple):
+    """Upper bounds on what multiplying out a numerator or a denominator would give."""
+
+    above: int = 1  # terms in the numerator
+    below: int = 1  # terms in the denominator
+    degree: int = 0
+    digits: float = 0
+    functions: int = 0  # depth of nested functions and roots
+    variables: frozenset[sympy.Expr] = frozenset()
+
+
+def require(amount: float, limit: int, what: str) -> None:
+    if amount > limit:
+        raise FormulaError(f"The formula is beyond the limit of {limit:,} {what}")
+
+
+def digits_of(number: sympy.Rational) -> float:
+    return 0.30103 * (max(abs(number.p), number.q) - 1).bit_length()
+
+
+class Sizes(dict[sympy.Expr, Size]):
+    """``sizes[expr]`` measures an expression once, and refuses it if it is beyond a limit."""
+
+    def __missing__(self, expr: sympy.Expr) -> Size:
+        if expr.is_Rational:
+            size = Size(digits=digits_of(expr))
+        elif expr.is_Atom:
+            size = Size(degree=1, variables=frozenset([expr]))
+        elif expr.is_Pow:
+            size = self.of_power(*expr.args)
+        else:
+            above, below, degree, digits, functions, variables = zip(
+                *(self[part] for part in expr.args), strict=True
+            )
+            shared = max(functions), frozenset().union(*variables)
+            if expr.is_Add:
+                size = Size(sum(above), max(below), max(degree), max(digits), *shared)
+            elif expr.is_Mul:
+                size = Size(prod(above), prod(below), sum(degree), sum(digits), *shared)
+            else:
+                size = Size(1, 1, 1, max(digits), max(functions) + 1, frozenset([expr]))
+        self[expr] = size = _within_limits(size)
+        return size
+
+    def of_power(self, base: sympy.Expr, exponent: sympy.Expr) -> Size:
+        """The size of a power, found before SymPy tries to work it out."""
+        size = self[base]
+        # Symbols in an exponent may cancel later, so every number in it counts.
+        n = max([1, *(ceil(abs(number)) for number in exponent.atoms(sympy.Rational))])
+        require(n, MAX_EXPONENT, "for an exponent")
+        above, below = (comb(terms + n - 1, n) for terms in (size.above, size.below))
+        if exponent.could_extract_minus_sign():
+            above, below = below, above
+        functions, variables = size.functions, size.variables
+        if not exponent.is_Integer:
+            require(size.digits, MAX_DIGITS_UNDER_ROOT, "digits under a root")
+            functions = max(functions, self[exponent].functions) + 1
+            variables |= {sympy.Tuple(base, exponent)}
+        return _within_limits(
+            Size(above, below, size.degree * n, size.digits * n, functions, variables)
+        )
+
+
+def _within_limits(size: Size) -> Size:
+    require(size.degree, MAX_DEGREE, "for the total degree")
+    require(size.digits, MAX_DIGITS, "digits in a number")
+    require(size.functions, MAX_FUNCTION_NESTING, "functions or roots inside one another")
+    if max(size.above, size.below) > 1000:
+        monomials = comb(size.degree + len(size.variables), size.degree)
+        size = size._replace(above=min(size.above, monomials), below=min(size.below, monomials))
+        require(max(size.above, size.below), MAX_TERMS, "terms when multiplied out")
+    return size

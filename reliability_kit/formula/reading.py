@@ -1,0 +1,183 @@
+"""Text, numbers and SymPy input to one kind of expression: exact, with positive symbols."""
+
+from __future__ import annotations
+
+import numbers
+import random
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any
+
+import flint
+import sympy
+
+from .grammar import Node, read_tree
+from .limits import MAX_DIGITS, FormulaError, Sizes, digits_of, error_at, require
+from .names import symbol, symbols
+
+_NOT_FINITE = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
+_PRIME = 2**62 - 57
+
+
+def parse(text: str, *, known: Iterable[str | sympy.Symbol] | None = None) -> sympy.Expr:
+    """Read a formula written in Python style, Unicode or LaTeX. The text is never executed.
+
+    ``known`` lists the symbols that the model has. They settle spellings such as ``λc`` or
+    ``lambdamu``, and any other symbol is then an error.
+    """
+    if not isinstance(text, str):
+        raise FormulaError(f"A formula must be text, not {type(text).__name__}")
+    if known is None:
+        return _parse_short(text) if len(text) < 200 else build(read_tree(text), text)
+    names = {s.name for s in (symbols(known) if isinstance(known, str) else map(symbol, known))}
+    tree = read_tree(text, names)
+    for node in tree.walk():
+        if node.kind == "name" and node.value not in names:
+            has = ", ".join(sorted(names)) or "none"
+            problem = f"The model has no symbol {node.value[:60]}; it has {has}"
+            raise error_at(text, node.start, problem)
+    return build(tree, text)
+
+
+@lru_cache(maxsize=4096)
+def _parse_short(text: str) -> sympy.Expr:
+    """The same few rates recur all through a large model."""
+    return build(read_tree(text), text)
+
+
+def build(tree: Node, text: str) -> sympy.Expr:
+    """The expression for a tree, refusing each step that would go beyond a limit."""
+    sizes, residues = Sizes(), _Residues()
+    built: dict[str, sympy.Expr] = {}
+
+    def power(base: sympy.Expr, exponent: sympy.Expr, node: Node) -> sympy.Expr:
+        sizes.of_power(base, exponent)
+        if exponent.could_extract_minus_sign() and residues[base] == 0:
+            raise error_at(text, node.start, "Division by zero")
+        if exponent.has(sympy.log):  # SymPy turns exp(n)^log(2) into 2^n
+            sizes.of_power(sympy.Tuple(*exponent.atoms(sympy.Rational)), exponent * base)
+        return exact_power(base, exponent)
+
+    def combine(node: Node) -> sympy.Expr:
+        parts = [visit(part) for part in node.parts]
+        match node.kind:
+            case "number":
+                return sympy.Rational(int(node.value.p), int(node.value.q))
+            case "name":
+                return symbol(node.value)
+            case "group":
+                return parts[0]
+            case "sum":
+                below = {part.as_coeff_Mul()[0].q for part in parts}
+                require(0.3 * sum(q.bit_length() for q in below), MAX_DIGITS, "digits in a number")
+                signed = zip(parts, node.links, strict=True)
+                return sympy.Add(*(term if link.weight > 0 else -term for term, link in signed))
+            case "product" | "fraction":
+                digits = sum(digits_of(part.as_coeff_Mul()[0]) for part in parts)
+                require(digits, MAX_DIGITS, "digits in a number")
+                for i, link in enumerate(node.links):
+                    if link.weight < 0:
+                        parts[i] = power(parts[i], sympy.Integer(-1), node.parts[i])
+                return sympy.Mul(*parts)
+            case "power":
+                return power(parts[0], parts[1], node)
+            case "root":
+                return power(parts[0], sympy.Rational(1, node.value), node)
+        sizes[sympy.Tuple(parts[0])]
+        if node.kind == "log":
+            if residues[parts[0]] == 0:
+                raise error_at(text, node.start, "The logarithm of zero is undefined")
+            return sympy.log(parts[0])
+        for logarithm in parts[0].atoms(sympy.log):  # SymPy turns exp(n log 2) into 2^n
+            sizes.of_power(logarithm.args[0], parts[0].xreplace({logarithm: sympy.Dummy()}))
+        return sympy.exp(parts[0])
+
+    def visit(node: Node) -> sympy.Expr:
+        key = node.kind + text[node.start : node.end]
+        if key not in built:
+            built[key] = combine(node)
+            sizes[built[key]]
+        return built[key]
+
+    result = visit(tree)
+    if any(part is sympy.I or part in _NOT_FINITE for part in sizes if part.is_Atom):
+        raise FormulaError("The formula has no real, finite value")
+    return result
+
+
+def exact_power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    """``base**exponent``, prime by prime where SymPy would build a giant number (50^2.1234567)."""
+    number, rest = base.as_coeff_Mul()
+    if exponent.is_Rational and exponent.q > 100 and number != 0:
+        primes = sympy.factorrat(abs(number), limit=10_000).items()
+        powers = (sympy.Integer(prime) ** (count * exponent) for prime, count in primes)
+        return sympy.Mul(*powers, (sympy.sign(number) * rest) ** exponent)
+    return base**exponent
+
+
+class _Residues(dict[sympy.Expr, flint.nmod]):
+    """Values at a random point, modulo a large prime: zero shows a zero in disguise."""
+
+    def __missing__(self, expr: sympy.Expr) -> flint.nmod:
+        if expr.is_Rational:
+            value = flint.nmod(expr.p, _PRIME) / (expr.q % _PRIME or 1)
+        elif expr.is_Add or expr.is_Mul:
+            value = self[expr.args[0]]
+            for part in expr.args[1:]:
+                value = value + self[part] if expr.is_Add else value * self[part]
+        elif expr.is_Pow and expr.exp.is_Integer and (expr.exp > 0 or self[expr.base] != 0):
+            value = self[expr.base] ** int(expr.exp)
+        else:
+            value = flint.nmod(random.Random(len(self)).randrange(1, _PRIME), _PRIME)
+        self[expr] = value
+        return value
+
+
+def as_expression(value: Any) -> sympy.Expr:
+    """An exact expression for text, a number or SymPy input. The float 0.1 becomes 1/10."""
+    if isinstance(value, str):
+        return parse(value)
+    if isinstance(value, sympy.Expr) and not value.is_Matrix:
+        if value.is_Rational:
+            return value
+        atoms = value.atoms()
+        if atoms.intersection(_NOT_FINITE):
+            raise FormulaError(f"{str(value)[:60]} is not finite")
+        changes = {a: symbol(a) for a in atoms if a.is_Symbol and a != symbol(a)}
+        changes |= {a: _from_float(a) for a in atoms if a.is_Float}
+        return value.xreplace(changes) if changes else value
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        raise FormulaError(f"Expected a number or a formula, not {repr(value)[:60]}")
+    if isinstance(value, numbers.Rational):
+        return sympy.Rational(int(value.numerator), int(value.denominator))
+    if not Decimal(str(value)).is_finite():
+        raise FormulaError(f"{value} is not finite")
+    return parse(str(value)) if isinstance(value, Decimal) else _from_decimal(str(value))
+
+
+def _from_decimal(text: str) -> sympy.Rational:
+    number = Decimal(text)
+    require(abs(number.adjusted()), MAX_DIGITS, "digits in a number")
+    return sympy.Rational(*number.as_integer_ratio())
+
+
+def _from_float(number: sympy.Float) -> sympy.Rational:
+    fits = sympy.Float(float(number)) == number
+    return _from_decimal(repr(float(number)) if fits else str(number))
+
+
+def substitutions(mapping: Mapping[Any, Any]) -> dict[sympy.Symbol, sympy.Expr]:
+    """Symbols and exact values, from names in any spelling and values of any kind."""
+    if not hasattr(mapping, "items"):
+        raise FormulaError(f"Expected a mapping from symbols to values, not {repr(mapping)[:60]}")
+    result: dict[sympy.Symbol, sympy.Expr] = {}
+    for name, value in mapping.items():
+        key = symbol(name)
+        try:
+            exact = as_expression(value)
+        except FormulaError as error:
+            raise FormulaError(f"The value of {key}: {error}") from None
+        if result.setdefault(key, exact) != exact:
+            raise FormulaError(f"{key} is given two values, under different spellings")
+    return result

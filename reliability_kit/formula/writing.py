@@ -1,0 +1,200 @@
+"""Expressions back to text: plain, compact Unicode, or LaTeX."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import flint
+import sympy
+
+from .grammar import Node, read_tree
+from .names import GREEK, split_name
+from .reading import as_expression
+from .tokens import SUPERSCRIPTS, bare
+
+_RAISED = str.maketrans("0123456789-+", SUPERSCRIPTS)
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+class Plain:
+    """Writes ``2*lambda1^2 + mu``. Unlike SymPy's printers, it is quick on a huge sum."""
+
+    minus = "-"
+
+    def __init__(self) -> None:
+        self._written: dict[sympy.Expr, str] = {}
+
+    def name(self, name: str) -> str:
+        return name
+
+    def raised(self, base: str, exponent: int) -> str:
+        return f"{base}^{exponent}"
+
+    def times(self, factors: list[str]) -> str:
+        return "*".join(factors)
+
+    def write(self, expr: sympy.Expr) -> str:
+        terms = [self._term(term) for term in sorted(sympy.Add.make_args(expr), key=_term_order)]
+        # Lead with a positive term where there is one: 1 - c, not -c + 1.
+        terms.insert(0, terms.pop(next((i for i, t in enumerate(terms) if not t[0]), 0)))
+        text = "".join(f" {self.minus if negative else '+'} {body}" for negative, body in terms)
+        return self.minus * terms[0][0] + text[3:]
+
+    def _term(self, term: sympy.Expr) -> tuple[bool, str]:
+        number, factors = term.as_coeff_mul()
+        above: list[str] = []
+        below: list[str] = []
+        for factor in sorted(factors, key=_factor_order):
+            divides = factor.is_Pow and factor.exp.is_Rational and factor.exp.p < 0
+            if factor not in self._written:
+                base, exponent = factor.args if factor.is_Pow else (factor, sympy.Integer(1))
+                self._written[factor] = self._power(base, -exponent if divides else exponent)
+            (below if divides else above).append(self._written[factor])
+        # flint writes integers of any length; Python stops at 4,300 digits.
+        if abs(number.p) != 1 or not above:
+            above.insert(0, str(flint.fmpz(abs(number.p))))
+        text = self.times(above)
+        if number.q != 1 and len(below) == 1 and below[0][0] + below[0][-1] == "()":
+            # SymPy would multiply the number into the bracket when reading 1/(2*(a + b)).
+            return number.p < 0, f"{text}/{flint.fmpz(number.q)}/{below[0]}"
+        if number.q != 1:
+            below.insert(0, str(flint.fmpz(number.q)))
+        if below:
+            text += f"/{below[0]}" if len(below) == 1 else f"/({self.times(below)})"
+        return number.p < 0, text
+
+    def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> str:
+        if exponent == sympy.Rational(1, 2):
+            return f"sqrt({self.write(base)})"
+        if base.is_Symbol:
+            text = self.name(base.name)
+        elif base is sympy.E:
+            text = "exp(1)"
+        elif base.is_Function:
+            text = f"{type(base).__name__}({', '.join(map(self.write, base.args))})"
+        elif base.is_Add or base.is_Mul or base.is_Pow or base.is_Rational:
+            text = self.write(base) if base.is_Integer and base > 0 else f"({self.write(base)})"
+        else:
+            text = str(base)
+        if exponent.is_Integer:
+            return text if exponent == 1 else self.raised(text, int(exponent))
+        return f"{'(e)' if text == 'e' else text}^({self.write(exponent)})"
+
+
+class Compact(Plain):
+    """Writes ``2λ₁² + μ``."""
+
+    minus = "−"
+
+    def name(self, name: str) -> str:
+        stem, index = split_name(name)
+        if not index or index.isdigit():
+            return GREEK.get(stem, stem) + index.translate(_LOWERED)
+        if stem not in GREEK:
+            return name
+        return GREEK[stem] + ("" if re.fullmatch("[A-Za-z][0-9]+", index) else "_") + index
+
+    def raised(self, base: str, exponent: int) -> str:
+        return base + str(exponent).translate(_RAISED)
+
+    def times(self, factors: list[str]) -> str:
+        text = factors[0]
+        for before, after in zip(factors, factors[1:], strict=False):
+            closed = before[-1] in ")" + SUPERSCRIPTS or before.isdigit()
+            safe = (
+                after[0] in GREEK.values()
+                or (after[0] == "(" and not re.search("[A-Za-z]{3}|_", before))
+                or (after[0].isalpha() and after[0] not in "eE" and closed)
+                or (after == "t" and re.fullmatch("[α-ω][₀-₉]*", before))
+            )
+            text += after if safe else f"·{after}"
+        return text
+
+
+def _factor_order(factor: sympy.Expr) -> tuple[Any, ...]:
+    """Symbols by name, then brackets from the shortest; never the order of a hash."""
+    base = factor.base if factor.is_Pow else factor
+    if base.is_Symbol:
+        return 0, base.name == "t", base.name
+    return 1, not base.is_Add, len(base.args)
+
+
+def _term_order(term: sympy.Expr) -> list[tuple[Any, ...]]:
+    powers = (f.args if f.is_Pow else (f, sympy.Integer(1)) for f in term.as_coeff_mul()[1])
+    named = [(0, b.name, -e.p) for b, e in powers if b.is_Symbol and e.is_Integer]
+    return [*sorted(named), (1, term.is_Rational)]
+
+
+def to_text(expr: Any) -> str:
+    """Plain text that :func:`parse` reads back as the same expression."""
+    return Plain().write(as_expression(expr))
+
+
+def pretty(expr: Any) -> str:
+    """Compact Unicode for labels and sentences, such as ``2λ₁ + λ₂``; :func:`parse` reads it."""
+    return Compact().write(as_expression(expr))
+
+
+def latex_name(name: str) -> str:
+    stem, index = split_name(name)
+    head = f"\\{stem}" if stem in GREEK else stem if len(stem) == 1 else f"\\mathrm{{{stem}}}"
+    index = f"\\{index}" if index in GREEK else index.replace("_", ",")
+    return f"{head}_{{{index}}}" if index else head
+
+
+def to_latex(formula: Any) -> str:
+    """LaTeX for an expression, or for text in its author's order and with its brackets."""
+    if isinstance(formula, str):
+        return _latex(read_tree(formula), bare(formula))
+    expr = as_expression(formula)
+    names = {name: latex_name(name.name) for name in expr.free_symbols}
+    return str(sympy.latex(expr, symbol_names=names, ln_notation=True))
+
+
+def _latex(node: Node, text: str) -> str:
+    def whole(part: Node) -> str:
+        return _latex(part, text)
+
+    def unwrapped(part: Node) -> str:
+        return _latex(part.inside(), text)
+
+    match node.kind:
+        case "number":
+            written = text[node.start : node.end].lower()
+            if written[0] in SUPERSCRIPTS:
+                return str(node.value)
+            return re.sub(r"e\+?(.*)", r" \\times 10^{\1}", written)
+        case "name":
+            of_time = re.search(r"\(\s*t", text[node.start : node.end])
+            return latex_name(node.value) + ("(t)" if of_time else "")
+        case "group":
+            if not node.value and node.inside().kind in ("name", "number"):
+                return unwrapped(node)
+            left, right = {"[": "[]", "{": ("\\{", "\\}")}.get(node.value, "()")
+            return f"\\left{left}{whole(node.parts[0])}\\right{right}"
+        case "sum":
+            terms = zip(node.links, node.parts, strict=True)
+            signed = (f"{'+' if link.weight > 0 else '-'} {whole(part)}" for link, part in terms)
+            return " ".join(signed).removeprefix("+ ")
+        case "power":
+            base = whole(node.parts[0])
+            if node.parts[0].kind not in ("name", "group", "number") or "^" in base[-8:]:
+                base = base if node.parts[0].kind == "group" else f"\\left({base}\\right)"
+            return f"{base}^{{{unwrapped(node.parts[1])}}}"
+        case "root":
+            index = "" if node.value == 2 else f"[{node.value}]"
+            return f"\\sqrt{index}{{{unwrapped(node.parts[0])}}}"
+        case "exp":
+            return f"e^{{{unwrapped(node.parts[0])}}}"
+        case "log":
+            return f"\\ln\\left({unwrapped(node.parts[0])}\\right)"
+    sides = []
+    for weight in (1, -1):
+        side = [p for p, link in zip(node.parts, node.links, strict=True) if link.weight == weight]
+        factors = [f"\\left({whole(p)}\\right)" if p.kind == "sum" else whole(p) for p in side]
+        joined = " ".join(
+            f"\\cdot {f}" if i and f[0] in "0123456789." else f for i, f in enumerate(factors)
+        )
+        sides.append(unwrapped(side[0]) if len(side) == 1 else joined)
+    return f"\\frac{{{sides[0]}}}{{{sides[1]}}}" if sides[1] else sides[0]
