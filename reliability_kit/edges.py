@@ -1,0 +1,213 @@
+"""A chain's states and rates, checked on the way in and stored so that large chains stay cheap."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+from scipy import sparse
+
+from . import formula
+from .solve.graph import Graph
+
+TIME = formula.symbol("t")
+
+
+class Edges:
+    """Each edge of `coded` holds a position in a table of rates, so a repeated rate is read once.
+
+    Floats stay floats in that table until something needs them as SymPy numbers.
+    """
+
+    def __init__(self, states: tuple[Hashable, ...], coded: Graph, rates: Any) -> None:
+        if not states:
+            raise ValueError("a chain needs at least one state")
+        self.states, self.coded = states, coded
+        if isinstance(rates, np.ndarray):
+            for code in np.flatnonzero(~(np.isfinite(rates) & (rates >= 0)))[:1]:
+                self._checked(code, float(rates[code]))
+        else:
+            rates = np.array([self._checked(*entry) for entry in enumerate(rates)], object)
+        self.coded = coded.where((rates != 0)[coded.rates] & (coded.sources != coded.targets))
+        self._rates = rates
+        # Symbols of dropped edges stay known, so that they can be given values in any order.
+        found = () if rates.dtype == float else (getattr(r, "free_symbols", ()) for r in rates)
+        self.symbols: tuple[sympy.Symbol, ...] = tuple(sorted(set().union(*found), key=str))
+
+    @classmethod
+    def from_triples(cls, triples: Iterable[Any], states: Iterable[Hashable] | None) -> "Edges":
+        named = () if states is None else _distinct(states)
+        index = {state: i for i, state in enumerate(named)}
+        codes: dict[tuple[type, Any], int] = {}
+        flat: list[int] = []
+        for triple in triples:
+            try:
+                source, target, rate = () if isinstance(triple, str) else triple
+                flat += (
+                    index.setdefault(source, len(index)),
+                    index.setdefault(target, len(index)),
+                    codes.setdefault((type(rate), rate), len(codes)),
+                )
+            except (TypeError, ValueError):
+                raise ValueError(
+                    f"a transition is (from, to, rate), with hashable states, not {triple!r}"
+                ) from None
+        if states is not None and len(index) > len(named):
+            raise ValueError(f"a transition names {list(index)[len(named)]!r}, not among states=")
+        columns = np.array(flat, np.int32).reshape(-1, 3).T.copy()
+        return cls(tuple(index), Graph(len(index), *columns), [rate for _, rate in codes])
+
+    @classmethod
+    def from_generator(cls, matrix: Any, states: Iterable[Hashable] | None) -> "Edges":
+        if not sparse.issparse(matrix):
+            matrix = np.asarray(matrix, None if isinstance(matrix, np.ndarray) else object)
+        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise ValueError(f"a generator is a square matrix, but the shape is {matrix.shape}")
+        size = matrix.shape[0]
+        names = tuple(range(size)) if states is None else _distinct(states)
+        if len(names) != size:
+            raise ValueError(f"the generator has {size} rows but {len(names)} states are named")
+        if matrix.dtype.kind in "iuf":
+            entries = sparse.coo_array(sparse.csr_array(matrix, dtype=float))
+            off = entries.row != entries.col
+            coded = Graph(size, entries.row[off], entries.col[off], np.arange(off.sum()))
+            edges = cls(names, coded, entries.data[off])
+            sums, scale = (
+                np.bincount(entries.row, x, size) for x in (entries.data, abs(entries.data))
+            )
+            slack = 1e-5 if matrix.dtype == np.float32 else 1e-9
+            wrong = np.flatnonzero(~(abs(sums) <= slack * scale) | np.isinf(scale))
+        else:
+            cells = np.ndenumerate(matrix.toarray() if sparse.issparse(matrix) else matrix)
+            triples = [(names[i], names[j], rate) for (i, j), rate in cells if i != j and rate != 0]
+            edges = cls.from_triples(triples, names)
+            rows = [[formula.as_expression(rate) for rate in row if rate != 0] for row in matrix]
+            sums = np.array([sympy.expand(sympy.Add(*row)) for row in rows], object)
+            wrong = np.flatnonzero(
+                [not _negligible(*pair) for pair in zip(sums, rows, strict=True)]
+            )
+        if len(wrong):
+            raise ValueError(
+                f"row {names[wrong[0]]!r} of the generator sums to {sums[wrong[0]]}, not zero "
+                "(if the columns sum to zero, transpose the matrix)"
+            )
+        return edges
+
+    @cached_property
+    def index(self) -> dict[Hashable, int]:
+        return {state: i for i, state in enumerate(self.states)}
+
+    def positions(self, states: Iterable[Hashable], role: str) -> list[int]:
+        found = []
+        for state in states:
+            try:
+                found.append(self.index[state])
+            except (KeyError, TypeError):
+                known = ", ".join(map(repr, self.states[:8])) + ", ..." * (len(self.states) > 8)
+                raise ValueError(
+                    f"unknown {role} state {state!r}: the states are {known}"
+                ) from None
+        return found
+
+    @cached_property
+    def expressions(self) -> np.ndarray:
+        """The table of rates in SymPy."""
+        rates = self._rates.tolist()
+        floats = {r: formula.as_expression(r) for r in {r for r in rates if isinstance(r, float)}}
+        return np.array([floats[r] if isinstance(r, float) else r for r in rates], object)
+
+    @cached_property
+    def merged(self) -> tuple[tuple[Hashable, Hashable, sympy.Expr], ...]:
+        total: dict[tuple[int, int], sympy.Expr] = {}
+        for i, j, code in self.coded.edges():
+            rate = self.expressions[code]
+            total[i, j] = total[i, j] + rate if (i, j) in total else rate
+        return tuple((self.states[i], self.states[j], rate) for (i, j), rate in total.items())
+
+    def substituted(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> "Edges":
+        rates = [r if isinstance(r, float) else r.xreplace(values) for r in self._rates.tolist()]
+        return Edges(self.states, self.coded, rates)
+
+    def require_constant(self, wanted: str) -> None:
+        if TIME in self.symbols:
+            raise ValueError(
+                f"{wanted} needs constant rates, but these depend on the time t: use mttf(), "
+                "reliability(t) or point_availability(t)"
+            )
+
+    def numeric(self, wanted: str) -> Graph:
+        """The graph with floats for rates."""
+        self.require_constant(wanted)
+        self._require_values(wanted)
+        return self._numeric
+
+    @cached_property
+    def _numeric(self) -> Graph:
+        values = self._rates.astype(float)[self.coded.rates]
+        for edge in np.flatnonzero((values < 1e-300) | (values > 1e300))[:1]:
+            raise self._fault(self.coded.rates[edge], "is outside 1e-300 to 1e300: use exact=True")
+        return replace(self.coded, rates=values)
+
+    def rates_at(self, wanted: str) -> Callable[[float], np.ndarray]:
+        """The table of rates as a function of time."""
+        self._require_values(wanted)
+        evaluate = sympy.lambdify(TIME, list(self.expressions), "numpy", dummify=True)
+
+        def rates(time: float) -> np.ndarray:
+            with np.errstate(all="ignore"):
+                values = np.array(evaluate(np.float64(time)), float)
+            if not (values.min() >= 0 and values.max() < math.inf):
+                code = np.flatnonzero(~(np.isfinite(values) & (values >= 0)))[0]
+                raise self._fault(code, f"is {values[code]:.6g} at t={time:.6g}")
+            return values
+
+        return rates
+
+    def _require_values(self, wanted: str) -> None:
+        if names := ", ".join(str(symbol) for symbol in self.symbols if symbol != TIME):
+            raise ValueError(f"{wanted} needs numbers: give values to {names} with subs()")
+
+    def _checked(self, code: int, rate: Any) -> Any:
+        if isinstance(rate, float):
+            if not 0 <= rate < math.inf:
+                raise self._fault(code, f"is {'negative' if rate < 0 else 'not finite'}: {rate}")
+            return float(rate)
+        try:
+            rate = formula.as_expression(rate)
+        except (ValueError, TypeError) as error:
+            raise self._fault(code, f"cannot be used: {error}") from None
+        if rate.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo) or rate.is_real is False:
+            raise self._fault(code, f"is not a finite real number: {rate}")
+        if rate.is_negative:
+            raise self._fault(code, f"is negative: {rate}")
+        return rate
+
+    def _fault(self, code: int, problem: str) -> ValueError:
+        for edge in np.flatnonzero(self.coded.rates == code)[:1]:
+            source, target = self.coded.sources[edge], self.coded.targets[edge]
+            return ValueError(
+                f"the rate from {self.states[source]!r} to {self.states[target]!r} {problem}"
+            )
+        return ValueError(f"the rate of a self-loop {problem}")
+
+
+def _distinct(states: Iterable[Hashable]) -> tuple[Hashable, ...]:
+    seen: dict[Hashable, None] = {}
+    for state in states:
+        if not isinstance(state, Hashable) or state in seen:
+            raise ValueError(f"states must be distinct and hashable, but {state!r} is not")
+        seen[state] = None
+    return tuple(seen)
+
+
+def _negligible(total: sympy.Expr, row: list[sympy.Expr]) -> bool:
+    """Whether a row's sum is zero, but for the rounding of a diagonal worked out in floats."""
+    sizes: dict[sympy.Expr, Any] = {}
+    for entry in row:
+        for term, coefficient in sympy.expand(entry).as_coefficients_dict().items():
+            sizes[term] = sizes.get(term, 0) + abs(coefficient)
+    left = total.as_coefficients_dict().items()
+    return all(abs(c) <= 1e-9 * sizes.get(x, 0) for x, c in left) or sympy.cancel(total) == 0

@@ -1,0 +1,97 @@
+"""Chains whose rates depend on time: the forward equations, integrated in log time.
+
+Log time removes the singularity that a falling Weibull hazard has at zero.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.integrate import solve_ivp
+
+from .graph import Graph
+
+# The graph's "rates" are positions in the array that such a function returns.
+RatesAt = Callable[[float], np.ndarray]
+
+EVALUATION_LIMIT = 300_000
+LATEST = 1e100
+
+
+def evolve(graph: Graph, rates_at: RatesAt, times: np.ndarray, counted: np.ndarray) -> np.ndarray:
+    """As `transient.evolve`."""
+    rows = np.tile(np.eye(1, graph.size + 1), (len(times), 1))
+    later = times > 0
+    if later.any():
+        moments, position = np.unique(np.log(times[later]), return_inverse=True)
+        solution = _integrate(graph, rates_at, counted, moments[0], moments[-1], t_eval=moments)
+        rows[later] = solution.y.T[position].clip(min=0)
+    return rows
+
+
+def mean_life(life: Graph, rates_at: RatesAt) -> float:
+    """The integral of the probability of not being in the last state."""
+    if life.size == 1 or not life.always_ends():
+        return 0.0 if life.size == 1 else math.inf
+
+    def tail(moment: float, y: np.ndarray) -> float:
+        return math.exp(moment) * y[:-2].sum() - 1e-13 * y[-1]
+
+    tail.terminal = True  # type: ignore[attr-defined]
+    alive = np.arange(life.size) < life.size - 1
+    solution = _integrate(life, rates_at, alive, 0.0, math.log(LATEST), events=tail)
+    if solution.status != 1:
+        raise ValueError(
+            f"the reliability is still {solution.y[:-2, -1].sum():.3g} at time {LATEST:g}, "
+            "so the MTTF may be infinite"
+        )
+    return float(solution.y[-1, -1])
+
+
+def _integrate(
+    graph: Graph, rates_at: RatesAt, counted: np.ndarray, first: float, last: float, **options: Any
+) -> Any:
+    size, codes = graph.size + 1, graph.rates
+    rows = np.concatenate([graph.targets, graph.sources, np.full(graph.size, graph.size)])
+    columns = np.concatenate([graph.sources, graph.sources, np.arange(graph.size)])
+    evaluations = 0
+
+    def entries(moment: float) -> np.ndarray:
+        nonlocal evaluations
+        evaluations += 1 + len(rows) // 2000
+        time = math.exp(moment)
+        if evaluations > EVALUATION_LIMIT:
+            raise ValueError(f"the rates are too many or change too fast to follow past t={time:g}")
+        rates = rates_at(time)[codes]
+        return time * np.concatenate([rates, -rates, counted])
+
+    def slope(moment: float, y: np.ndarray) -> np.ndarray:
+        return np.bincount(rows, entries(moment) * y[columns], size)
+
+    def jacobian(moment: float, y: np.ndarray) -> Any:
+        matrix = sparse.coo_array((entries(moment), (rows, columns)), (size, size))
+        return matrix.toarray() if size <= 300 else matrix.tocsc()
+
+    # Begin so early that next to nothing can have happened.
+    begin = first - 40
+    while begin > -660 and entries(begin)[: len(codes)].max(initial=0) > 1e-30:
+        begin -= 10
+    if entries(begin)[: len(codes)].max(initial=0) > 1e-12:
+        raise ValueError("a rate grows too fast as t approaches 0 to be integrated")
+    solution = solve_ivp(
+        slope,
+        (begin, last),
+        np.eye(1, size)[0],
+        method="LSODA" if size <= 300 else "BDF",
+        jac=jacobian,
+        rtol=1e-11,
+        atol=1e-40,
+        first_step=1e-3,
+        max_step=0.5,
+        **options,
+    )
+    if not solution.success or not np.isfinite(solution.y).all():
+        raise ValueError(f"the forward equations could not be integrated: {solution.message}")
+    return solution
