@@ -1,0 +1,305 @@
+"""Compare a printed formula with a derived one: prove them equal, or show where and why not."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+import flint
+import sympy
+
+from ..chain import Chain
+from ..formula import FormulaError, as_expression, pretty, substitutions, to_text
+from ..formula.grammar import Node, read_tree
+from ..formula.limits import Sizes
+from ..formula.reading import build
+from ..formula.tokens import bare
+from .finding import Finding, Repair
+from .identity import (
+    PRECISION,
+    PROOF_WORK,
+    Budget,
+    Field,
+    GaveUp,
+    Point,
+    is_rational,
+    proved_equal,
+    relative_gap,
+    symbols_of,
+    trial_points,
+    value_at,
+)
+from .numbers import check_numbers
+from .repair import MOST_REPAIRS, Mender
+from .repair_model import MEASURES, Measure, model_repairs, number_repairs
+
+SEARCH_WORK = 150_000  # each unit is about the work of looking at one factor
+ROUNDING, DOUBTFUL, VISIBLE = 1e-9, 1e-6, 1e-4  # relative differences
+_DECIMAL = re.compile(
+    r"([-+]?[0-9]*\.?[0-9]+)(?:(?:[eE]|(?:\\times|\\cdot|[×·*])10\^)\{?([-+]?[0-9]+)\}?)?"
+)
+
+
+@dataclass(frozen=True)
+class _Side:
+    """One of the two things compared."""
+
+    text: str
+    expr: sympy.Expr
+    tree: Node | None
+    rounded: bool  # it came with floats, so its last digits mean nothing
+
+    @classmethod
+    def read(cls, value: Any, known: list[sympy.Symbol]) -> _Side:
+        if isinstance(value, str):
+            tree = read_tree(value, (s.name for s in known))
+            return cls(value, build(tree, value), tree, False)
+        expr = as_expression(value)
+        Sizes()[expr]
+        if isinstance(value, sympy.Expr):
+            return cls(to_text(expr), expr, None, value.has(sympy.Float))
+        exact = isinstance(value, numbers.Rational | Decimal)
+        return cls(str(value), expr, None, not exact)
+
+
+def check(
+    printed: Any,
+    derived: Any,
+    *,
+    at: Mapping[Any, Any] | None = None,
+    chain: Chain | None = None,
+    measure: Measure | None = None,
+    time_limit: float = 30.0,
+) -> Finding:
+    """Decide whether ``printed`` is the same function as ``derived`` and, if not, what slipped.
+
+    Each may be text, a SymPy expression or a number. ``at`` gives values of the symbols: the
+    preferred counterexample, and the point at which a formula is compared with a number. Given
+    the ``chain`` and its ``measure`` (a name such as ``"mttf"``, or a function of a chain), the
+    search also tries changing one rate. ``time_limit``, in seconds, cuts short the search for
+    repairs and never affects the verdict.
+    """
+    point = _checked_options(at, chain, measure, time_limit)
+    known = sorted({*(chain.symbols if chain else ()), *point}, key=str)
+    right = _Side.read(derived, known)
+    known = sorted({*known, *right.expr.free_symbols}, key=str)
+    left = _Side.read(printed, known)
+    budget = Budget(SEARCH_WORK, time.monotonic() + time_limit)
+    finding = Finding(
+        "unchecked", "formula", left.text, right.text if right.tree is None else to_text(right.expr)
+    )
+    symbols = symbols_of(left.expr, right.expr)
+    at_one_point = point.keys() >= set(symbols)
+
+    if at_one_point and (digits := _decimal(left.text)):
+        return _check_number(finding, digits, right, point, chain, measure, budget)
+    if symbols and right.expr.is_number:
+        if at_one_point:
+            return _check_at_point(finding, left, right, {s: point[s] for s in symbols})
+        if right.rounded or point or (chain and not chain.symbols):
+            lacking = _listed([s for s in symbols if s not in point])
+            reason = f"The derived value is a number, and no value is given for {lacking}."
+            return replace(finding, evidence=(reason,))
+    finding = _check_identity(finding, left, right, symbols, point)
+    if finding.verdict != "discrepant":
+        return finding
+    return _explain(finding, left, right, known, chain, measure, budget)
+
+
+def _checked_options(at: Any, chain: Any, measure: Any, time_limit: Any) -> Point:
+    if not isinstance(time_limit, numbers.Real) or not float(time_limit) >= 0:
+        raise ValueError(f"time_limit must be a number of seconds, not {time_limit!r}")
+    if chain is not None and not isinstance(chain, Chain):
+        raise ValueError(f"chain must be a Chain, not {type(chain).__name__}")
+    if measure is not None and chain is None:
+        raise ValueError("measure needs the chain that it is a measure of")
+    if measure is not None and not callable(measure) and measure not in MEASURES:
+        raise ValueError(f"unknown measure {measure!r}: choose from {', '.join(MEASURES)}")
+    point = substitutions({} if at is None else at)
+    for name, value in point.items():
+        if not (value.is_number and value.is_nonnegative):
+            raise ValueError(f"at must give {name} a number that is not negative, not {value}")
+    return point
+
+
+def _decimal(text: str) -> str | None:
+    """The text as 1.39e6, if it is one plain decimal."""
+    match = _DECIMAL.fullmatch("".join(bare(text).split())) if len(text) < 200 else None
+    if not match or len(match[1]) > 40 or abs(int(match[2] or 0)) > 99:
+        return None
+    return match[1] + (f"e{int(match[2])}" if match[2] else "")
+
+
+def _check_number(
+    finding: Finding,
+    digits: str,
+    right: _Side,
+    point: Point,
+    chain: Chain | None,
+    measure: Measure | None,
+    budget: Budget,
+) -> Finding:
+    if (value := value_at(right.expr, point)) is None:
+        return replace(finding, evidence=("The derived form has no value at the point given.",))
+    exact = isinstance(value, flint.fmpq) and not right.rounded
+    number = sympy.Rational(int(value.p), int(value.q)) if exact else _float(value)  # type: ignore[union-attr]
+    finding = replace(check_numbers(digits, number), printed=finding.printed)
+    if finding.verdict != "discrepant":
+        return finding
+    used = {s.name: point[s] for s in symbols_of(right.expr)}
+    finding = replace(finding, counterexample=used or None, values=(float(digits), _float(value)))
+    if chain and measure:
+        evidence, repairs = number_repairs(digits, _float(value), chain, measure, point, budget)
+        cause = "model" if repairs and not finding.repairs else finding.cause
+        evidence, repairs = [*finding.evidence, *evidence], [*finding.repairs, *repairs]
+        return replace(finding, evidence=tuple(evidence), repairs=tuple(repairs), cause=cause)
+    return finding
+
+
+def _check_at_point(finding: Finding, left: _Side, right: _Side, point: Point) -> Finding:
+    """A formula against a number, which can speak for that one point only."""
+    first, second = value_at(left.expr, point), value_at(right.expr, point)
+    if first is None or second is None:
+        return replace(finding, evidence=("The formula has no value at the point given.",))
+    gap = relative_gap(first, second)
+    if gap <= (ROUNDING if left.rounded or right.rounded else 0):
+        said = f"The two agree{_where(point)}. A number cannot test the formula anywhere else."
+        return replace(finding, verdict="confirmed", evidence=(said,))
+    if gap <= DOUBTFUL and (left.rounded or right.rounded):
+        return replace(finding, evidence=("The two differ by so little that it may be rounding.",))
+    return _discrepant(finding, point, first, second)
+
+
+def _check_identity(
+    finding: Finding, left: _Side, right: _Side, symbols: list[sympy.Symbol], at: Point
+) -> Finding:
+    rounded = left.rounded or right.rounded
+    if rounded and not symbols:
+        return _check_at_point(finding, left, right, {})
+    rational = is_rational(left.expr, right.expr)
+    faint = None
+    for tried, point in enumerate(trial_points(symbols, at) if left.expr != right.expr else ()):
+        if tried == 3 and rational and not faint:
+            with suppress(GaveUp):  # a proof is now likelier, and cheaper, than more points
+                if proved_equal(left.expr, right.expr):
+                    return _confirmed(finding, rational)
+        first, second = value_at(left.expr, point), value_at(right.expr, point)
+        if first is None or second is None:
+            continue
+        gap = relative_gap(first, second)
+        if gap > (DOUBTFUL if rounded else 0):
+            found = _discrepant(finding, point, first, second)
+            is_callers = tried == 0 and at
+            if is_callers or (gap > VISIBLE and math.isfinite(_float(first) - _float(second))):
+                return found
+            faint = faint or found
+    if faint:
+        return faint
+    try:
+        if proved_equal(left.expr, right.expr):
+            return _confirmed(finding, rational)
+        reason = "No proof was found that the two are the same, and no point at which they differ."
+        if rounded:
+            reason = "The two agree to rounding at every point tried, but floats allow no proof."
+    except (GaveUp, FormulaError):
+        reason = (
+            "No point was found at which the two differ, but they are too large to multiply out."
+        )
+    return replace(finding, evidence=(reason,))
+
+
+def _confirmed(finding: Finding, rational: bool) -> Finding:
+    scope = "all positive values" if rational else "all positive values at which both are defined"
+    said = f"The difference between the two forms is exactly zero, for {scope}."
+    return replace(finding, verdict="confirmed", evidence=(said,))
+
+
+def _discrepant(finding: Finding, point: Point, first: Any, second: Any) -> Finding:
+    values = _float(first), _float(second)
+    shown = [f"{value:.6g}".replace("-", "−") for value in values]
+    said = f"The printed form gives {shown[0]} and the derived form {shown[1]}{_where(point)}."
+    if shown[0] == shown[1]:
+        said = f"The two differ{_where(point)}, though not in their first six digits."
+    return replace(
+        finding,
+        verdict="discrepant",
+        counterexample={s.name: value for s, value in point.items()},
+        values=values,
+        evidence=(said,),
+        cause="unexplained",
+    )
+
+
+def _explain(
+    finding: Finding,
+    left: _Side,
+    right: _Side,
+    known: list[sympy.Symbol],
+    chain: Chain | None,
+    measure: Measure | None,
+    budget: Budget,
+) -> Finding:
+    evidence = list(finding.evidence)
+    if foreign := [s for s in symbols_of(left.expr) if not right.expr.has(s)]:
+        evidence.append(f"The derived form does not contain {_listed(foreign)}.")
+    ranked: list[tuple[float, Repair]] = []
+    try:
+        with flint.ctx.workprec(PRECISION):
+            tree = left.tree or read_tree(left.text, (s.name for s in symbols_of(left.expr)))
+            mender = Mender(left.text, tree, right.expr, known, budget)
+            ranked += mender.repairs()
+            if chain and measure:
+                for found in model_repairs(
+                    mender, left.expr, chain, measure, with_a_slip=not ranked
+                ):
+                    ranked.append(found)
+        if not ranked:
+            also = ", nor does a small change to one rate" if chain and measure else ""
+            evidence.append(f"No small edit turns the printed form into the derived one{also}.")
+    except GaveUp as limit:
+        if not ranked:
+            evidence.append(f"The search for a repair gave up at {limit}.")
+    except FormulaError:
+        evidence.append("No repair was sought: the printed form cannot be written as text.")
+    repairs = tuple(repair for _, repair in sorted(ranked, key=lambda pair: pair[0]))
+    if repairs:
+        cause = "model" if repairs[0].kind == "model" else "misprint"
+        return replace(
+            finding, evidence=tuple(evidence), repairs=repairs[: 2 * MOST_REPAIRS], cause=cause
+        )
+    return replace(finding, evidence=(*evidence, *_difference(left.expr, right.expr)))
+
+
+def _difference(printed: sympy.Expr, derived: sympy.Expr) -> list[str]:
+    """The factored difference, or its numerator, if short enough to read."""
+    if is_rational(printed, derived):
+        with suppress(GaveUp, ZeroDivisionError):
+            field = Field(symbols_of(printed, derived), Budget(PROOF_WORK / 10))
+            whole = (field[printed] - field[derived]).reduced()
+            top = replace(whole, bottom=field.ring.constant(1))
+            for ratio, verb in ((whole, "is"), (top, "is a fraction whose numerator is")):
+                if (factored := ratio.factored()) is not None and len(pretty(factored)) <= 200:
+                    return [f"Printed minus derived {verb} {pretty(factored)}."]
+            return ["The difference between them is too long to show."]
+    return []
+
+
+def _float(value: Any) -> float:
+    with flint.ctx.workprec(PRECISION):
+        return float(flint.arb(value))
+
+
+def _listed(symbols: list[sympy.Symbol]) -> str:
+    return ", ".join(map(pretty, symbols[:12])) + ", …" * (len(symbols) > 12)
+
+
+def _where(point: Point) -> str:
+    values = [f"{pretty(name)} = {float(value):.6g}" for name, value in list(point.items())[:20]]
+    return f" at {', '.join(values)}{', …' * (len(point) > 20)}" if point else ""

@@ -1,0 +1,196 @@
+"""The edits that give one term, or one sum, the value it needs to have."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+import sympy
+
+from ..formula import pretty
+from ..formula.grammar import Link, Node
+from ..formula.names import split_name
+from .finding import Edit
+from .repair_point import NodeValues, PrimePoint, exact, whole_exponent
+from .repair_text import Author, Factor, spoken
+
+
+@dataclass(frozen=True)
+class Slip:
+    """A candidate repair. One plain slip costs about 1; the less likely it is, the more."""
+
+    cost: float
+    edits: tuple[Edit, ...]
+    said: str
+
+    def __add__(self, other: Slip) -> Slip:
+        edits = sorted(self.edits + other.edits, key=lambda edit: (edit.start, edit.end))
+        return Slip(self.cost + other.cost, tuple(edits), f"{self.said}, and {other.said}")
+
+    def within(self, place: str) -> Slip:
+        return Slip(self.cost, self.edits, f"in {place}, {self.said}") if place else self
+
+
+def slip(cost: float, edits: list[Edit], said: str) -> Slip:
+    return Slip(cost, tuple(sorted(edits, key=lambda edit: (edit.start, edit.end))), said)
+
+
+@dataclass
+class Term:
+    """A product, seen through its brackets and fraction bars as one list of factors."""
+
+    node: Node
+    link: Link  # its sign
+    first: bool
+    factors: list[Factor] = field(default_factory=list)
+    bracketed: list[tuple[Node, int]] = field(default_factory=list)  # lone terms, and their sides
+
+    def __post_init__(self) -> None:
+        self._gather(self.node, 1, None, 0)
+
+    def _gather(self, node: Node, side: int, owner: Node | None, index: int) -> None:
+        if node.kind in ("product", "fraction"):
+            for i, (part, link) in enumerate(zip(node.parts, node.links, strict=True)):
+                self._gather(part, side * link.weight, node, i)
+        elif node.kind == "group" and node.inside().kind != "sum":
+            self.bracketed.append((node.inside(), side))
+            self._gather(node.inside(), side, None, 0)
+        else:
+            n = whole_exponent(node) if node.kind == "power" else None
+            base, n = (node, 1) if n is None else (node.parts[0], n)
+            self.factors.append(Factor(node, base, n, side, owner, index))
+
+
+def brief(node: Node) -> str:
+    text = spoken(node)
+    return text if len(text) <= 48 else f"{text[:28].rstrip()} … {text[-14:].lstrip()}"
+
+
+class Slips:
+    """Turns the factor by which a term is wrong into edits of the text."""
+
+    def __init__(self, author: Author, values: NodeValues, primes: PrimePoint) -> None:
+        self.author, self.values, self.primes = author, values, primes
+
+    def scaling(self, term: Term, factors: list[Factor], ratio: Any) -> Iterator[Slip]:
+        """Edits to ``factors`` that multiply the term by ``ratio``."""
+        monomial = self.primes.monomial(ratio)
+        for factor in factors:
+            if monomial or factor.base.kind not in ("name", "number"):
+                yield from self._misplaced(term, factor, ratio)
+        if not monomial:
+            return
+        number, exponents = monomial
+        changes = [[self._sign(term)]] if number < 0 else []
+        if abs(number) != 1:
+            changes.append(list(self._coefficient(term, factors, abs(number))))
+        if swaps := list(self._swaps(factors, exponents)):
+            changes.append(swaps)
+        else:
+            changes += [list(self._exponent(term, factors, *item)) for item in exponents.items()]
+        if 0 < len(changes) <= 2:
+            yield from (sum(chosen[1:], chosen[0]) for chosen in product(*(c[:3] for c in changes)))
+
+    def _sign(self, term: Term) -> Slip:
+        edits = [self.author.flip(term.link, term.first)]
+        if term.node.kind == "sum":
+            start, end = term.node.start, term.node.end
+            edits = [Edit(start, start, f"{self.author.minus}("), Edit(end, end, ")")]
+        return slip(0.95, edits, "the sign is reversed")
+
+    def _misplaced(self, term: Term, factor: Factor, ratio: Any) -> Iterator[Slip]:
+        """A factor on the wrong side of the bar; a bracket too many, or to the wrong power."""
+        base, n = self.values[factor.base] ** factor.side, factor.exponent
+        if factor.node is term.node and factor.node.kind == "sum":
+            return
+        if exact(ratio * base ** (2 * n)) == 1:
+            others = [other for other in term.factors if other is not factor]
+            there = self.author.insert(
+                term.node, others, -factor.side, self.author.sealed(factor.node)
+            )
+            side = "denominator" if factor.side > 0 else "numerator"
+            said = f"{brief(factor.node)} belongs in the {side}"
+            yield slip(1.05, self.author.remove(factor) + there, said)
+        if factor.base.kind not in ("name", "number"):
+            for new in sorted({0, 1, 2, 3, n - 1, n + 1, -n} - {n}):
+                if (new >= 0 or n < 0) and exact(ratio / base ** (new - n)) == 1:
+                    yield self._new_exponent(factor, new)
+
+    def _new_exponent(self, factor: Factor, new: int) -> Slip:
+        edits = self.author.set_exponent(factor, new)
+        if new == 0:
+            return slip(1.1, edits, f"the factor {brief(factor.node)} should not be there")
+        said = f"the exponent of {brief(factor.base)} should be {new}, not {factor.exponent}"
+        return slip(1.0 if factor.exponent != 1 else 1.05, edits, said)
+
+    def missing_factor(self, term: Term, factors: list[Factor], side: int, new: sympy.Expr) -> Slip:
+        written, said = self.author.write(new), pretty(new)
+        if new.is_Add:
+            written, said = f"({written})", f"({said})"
+        edits = self.author.insert(term.node, factors, side, written)
+        has_side = any(factor.side == side for factor in factors)
+        cost = (1.1 if has_side else 1.4) + 0.4 * new.is_Add
+        return slip(cost, edits, f"a factor {said} is missing{' below the bar' * (side < 0)}")
+
+    def _coefficient(self, term: Term, factors: list[Factor], ratio: Any) -> Iterator[Slip]:
+        numbers = [factor for factor in factors if factor.node.kind == "number"]
+        for factor in numbers:
+            node, old = factor.node, factor.node.value
+            new = sympy.Rational(int(old.p), int(old.q)) * ratio**factor.side
+            written = self.author.number(new) if new.q == 1 or old.q != 1 else None
+            edits = [Edit(node.start, node.end, written or f"({new})")]
+            said = f"{spoken(node)} should be {written or new}"
+            yield slip(
+                1.0 if written else 1.45, self.author.remove(factor) if new == 1 else edits, said
+            )
+        side = 1 if ratio.q == 1 else -1
+        if (ratio**side).q == 1 and not any(factor.side == side for factor in numbers):
+            yield self.missing_factor(term, factors, side, ratio**side)
+        elif not numbers:
+            edits = self.author.insert(term.node, factors, 1, f"({ratio})")
+            yield slip(1.9, edits, f"a factor {ratio} is missing")
+
+    def _swaps(self, factors: list[Factor], exponents: dict[Any, int]) -> Iterator[Slip]:
+        """One symbol printed for another, or two that have changed places."""
+        if len(exponents) != 2 or sum(exponents.values()):
+            return
+        lost, gained = sorted(exponents, key=exponents.__getitem__)
+        old, new, n = pretty(lost), pretty(gained), exponents[gained]
+        alike = split_name(lost.name)[0] == split_name(gained.name)[0]
+        for factor in _named(factors, lost):
+            edit = self.author.put(
+                factor.base.start, factor.base.end, self.author.name(gained.name)
+            )
+            if factor.side * factor.exponent == n:
+                yield slip(0.9 if alike else 1.0, [edit], f"{old} should be {new}")
+            for other in _named(factors, gained):
+                if factor.side * factor.exponent - other.side * other.exponent == n:
+                    back = self.author.put(
+                        other.base.start, other.base.end, self.author.name(lost.name)
+                    )
+                    yield slip(1.2, [edit, back], f"{old} and {new} should change places")
+
+    def _exponent(self, term: Term, factors: list[Factor], symbol: Any, n: int) -> Iterator[Slip]:
+        present = [
+            self._new_exponent(factor, factor.exponent + factor.side * n)
+            for factor in _named(factors, symbol)
+            if factor.exponent + factor.side * n >= 0 or factor.exponent < 0
+        ]
+        side = 1 if n > 0 else -1
+        yield from present or [self.missing_factor(term, factors, side, symbol ** abs(n))]
+
+    def missing_term(self, node: Node, new: sympy.Expr, *, wrap: bool = False) -> Slip:
+        edits = [self.author.add_term(node, new)]
+        if wrap:
+            edits = [
+                Edit(node.start, node.start, "("),
+                Edit(node.end, node.end, edits[0].new + ")"),
+            ]
+        cost = 1.2 + 0.15 * wrap + 0.4 * bool(new.atoms(sympy.Add))
+        return slip(cost, edits, f"a term {pretty(new)} is missing")
+
+
+def _named(factors: list[Factor], symbol: sympy.Symbol) -> list[Factor]:
+    return [f for f in factors if f.base.kind == "name" and f.base.value == symbol.name]
