@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import formula
 from .edges import TIME, Edges
-from .solve import measures, transient, varying
+from .solve import measures, simulate, transient, varying
 from .solve.exact import Exact
 from .solve.graph import Graph
 from .solve.numeric import Numeric
@@ -210,6 +210,21 @@ class Chain:
         """The probability of each state at `t`, as a mapping by state."""
         columns = np.moveaxis(self._evolve(t).clip(max=1), -1, 0)[:-1]
         return dict(zip(self.states, map(_plain, columns), strict=True))
+
+    def simulate_mttf(
+        self, *, runs: int = 20_000, seed: int = 0, confidence: float = 0.95
+    ) -> simulate.Estimate:
+        """Estimate the MTTF from `runs` simulated lifetimes."""
+        life = self._edges.numeric("a simulation").until(self._down, self._start)
+        return simulate.mean_life(life, simulate.Experiment(runs, seed, confidence))
+
+    def simulate_availability(
+        self, *, runs: int = 100_000, seed: int = 0, confidence: float = 0.95
+    ) -> simulate.Estimate:
+        """Estimate the availability from `runs` simulated cycles, each a return to one state."""
+        graph = self._edges.numeric("a simulation")
+        experiment = simulate.Experiment(runs, seed, confidence)
+        return simulate.availability(graph, self._down, self._start, experiment)
 
     def _require(self, symbols: Iterable[sympy.Symbol]) -> None:
         if unknown := [str(symbol) for symbol in symbols if symbol not in self.symbols]:

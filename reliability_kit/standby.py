@@ -1,13 +1,18 @@
-"""Chains of k-out-of-n systems with hot, warm and cold spares."""
+"""K-out-of-n systems with spares: their chains, and a simulation in which each unit ages."""
 
+import math
 from collections.abc import Hashable
 from numbers import Integral
 from typing import Any
 
+import numpy as np
 import sympy
+from numpy.typing import ArrayLike
 
 from . import formula
-from .chain import Chain
+from .chain import Chain, checked_times
+from .solve.ageing import lifetimes
+from .solve.simulate import Estimate, Experiment
 
 
 def standby_system(
@@ -77,6 +82,55 @@ def standby_system(
     return Chain(edges, down=[spares + 1, *outages], states=[*range(spares + 2), *outages])
 
 
+def simulate_ageing(
+    times: ArrayLike,
+    needed: int,
+    *,
+    warm: int = 0,
+    cold: int = 0,
+    failure: tuple[float, float],
+    warm_failure: tuple[float, float] | None = None,
+    repair: float = 0,
+    repairers: int | None = 1,
+    clock: str = "unit",
+    runs: int = 20_000,
+    seed: int = 0,
+    confidence: float = 0.95,
+) -> Estimate:
+    """Estimate the reliability at `times` of a standby system of units with Weibull lives.
+
+    The system is that of :func:`standby_system`, but `failure` and `warm_failure` are each a
+    ``(shape, scale)``. Repair is exponential and makes a unit new, cold units do not age, and the
+    warm unit that has waited longest is the first to take over. Each time has its own interval.
+
+    :param clock: the time at which a unit's hazard is read. ``"unit"``: its age since it was last
+        new, which a warm unit keeps when it takes over. ``"role"``: the time in its present role,
+        so that it takes over as new. ``"system"``: the time since the system started, whatever
+        has been repaired, which is the model of a chain with ``t`` in its rates.
+    """
+    moments = checked_times(times)
+    _require_counts(1, needed=needed)
+    _require_counts(0, warm=warm, cold=cold, repairers=repairers or 0)
+    if clock not in ("unit", "role", "system"):
+        raise ValueError(f"clock must be 'unit', 'role' or 'system', not {clock!r}")
+    if not (mending := _rate("repair", repair)).is_number:
+        raise ValueError(f"repair must be a number for a simulation, not {repair}")
+    laws = [_weibull("failure", failure)] * needed
+    laws += [_weibull("warm_failure", warm_failure)] * warm if warm else []
+    experiment = Experiment(runs, seed, confidence)
+    lives = lifetimes(
+        experiment,
+        moments.max(initial=0),
+        needed=needed,
+        spares=warm + cold,
+        laws=np.array(laws),
+        repair=float(mending),
+        crew=warm + cold if repairers is None else repairers,
+        clock=clock,
+    )
+    return experiment.proportion(runs - np.sort(lives).searchsorted(moments))
+
+
 def _require_counts(least: int, **counts: Any) -> None:
     for name, count in counts.items():
         if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < least:
@@ -91,3 +145,13 @@ def _rate(name: str, value: Any, default: Any = None) -> sympy.Expr:
     if rate.is_negative:
         raise ValueError(f"{name} is negative: {value}")
     return rate
+
+
+def _weibull(name: str, law: Any) -> tuple[float, float]:
+    try:
+        shape, scale = () if isinstance(law, str) else map(float, law)
+    except (TypeError, ValueError):
+        shape = scale = math.nan
+    if not (0 < shape < math.inf and 0 < scale < math.inf):
+        raise ValueError(f"{name} must be a Weibull (shape, scale), both positive, not {law!r}")
+    return shape, scale

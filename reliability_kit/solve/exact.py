@@ -42,8 +42,7 @@ class Exact(Polynomials):
         rates: list[Row] = [{} for _ in range(graph.size)]
         earnings: list[Row] = [{} for _ in range(graph.size)]
         clocks = [self.one] * graph.size
-        credits = zip(*(column.tolist() for column in rewards), strict=True)
-        for rows, entries in (rates, graph.edges()), (earnings, credits):
+        for rows, entries in (rates, graph.edges()), (earnings, rewards.entries()):
             for state, key, value in entries:
                 numerator, denominator = self.fraction(value)
                 spare = clocks[state]

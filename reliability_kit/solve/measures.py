@@ -3,6 +3,7 @@
 A solver only has to total the rewards earned over such a cycle, up to a common factor.
 """
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -16,6 +17,9 @@ class Rewards(NamedTuple):
     states: np.ndarray
     accounts: np.ndarray
     rates: np.ndarray
+
+    def entries(self) -> Iterator[tuple[int, int, Any]]:
+        return zip(self.states.tolist(), self.accounts.tolist(), self.rates.tolist(), strict=True)
 
 
 class Solver(Protocol):
@@ -76,7 +80,7 @@ def long_run(solver: Solver, graph: Graph, start: int, rewards: Rewards) -> dict
     # Absorbing states need no solve of their own, and there may be thousands of them.
     lone = {int(members[0]): odds[i] for i, members in enumerate(closed) if len(members) == 1}
     totals: dict[int, Any] = {}
-    for state, account, rate in zip(*(column.tolist() for column in rewards), strict=True):
+    for state, account, rate in rewards.entries():
         if state in lone and rate == 1:
             totals[account] = solver.add(totals.get(account, 0), lone[state])
     scale = 1

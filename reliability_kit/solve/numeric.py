@@ -1,17 +1,30 @@
-"""Stationary weights in floating point, by methods that never subtract."""
+"""Stationary weights in floating point, by methods that never subtract.
+
+Without cancellation every weight keeps its relative accuracy, however stiff the chain. What is
+left to go wrong is the range of a float, so each method checks that and a wider type takes over.
+"""
 
 import decimal
 import math
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
-from .graph import Graph, elimination_order
+import numpy as np
+from scipy import sparse
+
+from . import gauss_seidel, gth
+from .graph import Graph
+from .gth import WIDE, TooSlow
 from .measures import Rewards
 
-WIDE = decimal.Context(prec=28, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+TOLERANCE = 1e-12
+LAST_RESORT = 1e-9  # The error bound accepted where elimination is out of reach.
 
 
 class Numeric:
+    """Totals are Decimals, whose exponents have no practical limit; ratios are floats."""
+
     infinity = math.inf
 
     def add(self, a: Any, b: Any) -> Decimal:
@@ -21,27 +34,46 @@ class Numeric:
         return WIDE.multiply(a, b)
 
     def ratio(self, a: Any, b: Any) -> float:
-        return float(WIDE.divide(a, b))
+        value = WIDE.divide(a, b)
+        if math.isinf(value):
+            raise ValueError(f"the answer, {value:.6e}, is too large for a float: use exact=True")
+        return float(value)
 
     def totals(self, graph: Graph, rewards: Rewards) -> dict[int, Any]:
+        weights = _weights(graph)
         with decimal.localcontext(WIDE):
-            rows: list[dict[int, Any]] = [{} for _ in range(graph.size)]
-            for source, target, rate in graph.edges():
-                rows[source][target] = rows[source].get(target, 0) + Decimal(rate)
-            steps = []
-            for state, predecessors in elimination_order(rows):
-                outflow = sum(rows[state].values())
-                shares = [(source, rows[source].pop(state) / outflow) for source in predecessors]
-                for source, share in shares:
-                    row = rows[source]
-                    for target, rate in rows[state].items():
-                        row[target] = row.get(target, 0) + share * rate
-                    row.pop(source, None)
-                steps.append((state, shares))
-            weights = [Decimal(1)] * graph.size
-            for state, shares in reversed(steps):
-                weights[state] = sum(weights[source] * share for source, share in shares)
-            totals: dict[int, Any] = {}
-            for state, account, rate in zip(*(column.tolist() for column in rewards), strict=True):
-                totals[account] = totals.get(account, 0) + weights[state] * Decimal(rate)
-            return totals
+            if isinstance(weights, list):
+                totals: dict[int, Any] = {}
+                for state, account, rate in rewards.entries():
+                    totals[account] = totals.get(account, 0) + weights[state] * Decimal(rate)
+                return totals
+            accounts, rows = np.unique(rewards.accounts, return_inverse=True)
+            shape = len(accounts), graph.size
+            credit = sparse.coo_array((rewards.rates, (rows, rewards.states)), shape, np.longdouble)
+            digits, powers = np.frexp(credit @ weights)
+            sums = zip(accounts.tolist(), digits.astype(float), powers.tolist(), strict=True)
+            return {account: Decimal(x) * Decimal(2) ** power for account, x, power in sums}
+
+
+def _weights(graph: Graph) -> np.ndarray | list[Decimal]:
+    """Try the methods from the cheapest up."""
+    if graph.size <= 30 or len(graph.rates) <= 2.5 * graph.size:
+        with suppress(TooSlow):
+            return gth.in_decimals(graph, 30_000 + 8 * graph.size)
+    rough, error = None, math.inf
+    for kind in np.float64, np.longdouble:
+        with suppress(FloatingPointError, TooSlow):
+            if graph.size > 1000 and rough is None:
+                rough, error = gauss_seidel.weights(graph.matrix.astype(kind, copy=False))
+        if rough is not None and error <= TOLERANCE:
+            return rough
+        with suppress(FloatingPointError, TooSlow):
+            return gth.in_floats(graph.matrix.astype(kind, copy=False))
+    if rough is not None and error <= LAST_RESORT:
+        return rough
+    with suppress(TooSlow):
+        return gth.in_decimals(graph, 10_000_000)
+    raise ValueError(
+        f"no accurate answer was found for these {graph.size} states: iteration does not converge "
+        "and elimination is too much work. Merge states that are alike, or drop improbable ones"
+    )

@@ -1,0 +1,114 @@
+"""Stationary weights of a large chain from its excursions, with a bound on the error.
+
+The visits made between leaving an anchor state and reaching an anchor again are the sum of a series
+of non-negative terms, one for each sweep. A part of the chain that is seldom left makes the series
+slow, so it is given an anchor of its own, and the small chain between anchors is solved directly.
+"""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from .gth import TooSlow, dense
+
+ANCHOR_LIMIT = 16
+LEVEL_LIMIT = 400  # Deeper chains mix slowly, and are narrow enough for elimination.
+WORK_LIMIT = 1e10  # Edges, summed over the sweeps.
+WINDOW = 4  # Sweeps are compared in groups, which evens out short periods.
+
+
+def weights(rates: sparse.csr_array) -> tuple[np.ndarray, float]:
+    """The weights, and a bound on the relative error of each."""
+    sweeper = _Sweeper(rates)
+    anchors = [0]
+    while True:
+        sweeper.anchor(anchors)
+        excursions, error = [], 0.0
+        for anchor in reversed(anchors):
+            visits, bound, trap = sweeper.excursion(anchor, len(anchors) < ANCHOR_LIMIT)
+            if trap is not None:
+                anchors.append(trap)
+                break
+            excursions.append(visits)
+            error += bound
+        else:
+            table = np.array(excursions[::-1])
+            with np.errstate(all="ignore"):
+                visits = dense(table @ sweeper.arrivals.T) @ table
+            return visits[sweeper.position] / sweeper.outflow, error
+
+
+class _Sweeper:
+    """The jump probabilities, cut into levels by distance from state 0. A level is one product."""
+
+    def __init__(self, rates: sparse.csr_array) -> None:
+        size = rates.shape[0]
+        order, parents = csgraph.breadth_first_order(rates, 0)
+        self.position = np.empty(size, np.int32)
+        self.position[order] = np.arange(size)
+        parents, ends = self.position[parents[order[1:]]], [0, 1]
+        while ends[-1] < size:
+            ends.append(1 + int(parents.searchsorted(np.int32(ends[-1]))))
+            if len(ends) > LEVEL_LIMIT:
+                raise TooSlow
+        self.outflow = rates.sum(axis=1)
+        moves = rates[order]
+        chances = moves.data / np.repeat(self.outflow[order], np.diff(moves.indptr))
+        self.into = sparse.csc_array((chances, self.position[moves.indices], moves.indptr)).tocsr()
+        self.levels = [(slice(*span), self.into[slice(*span)]) for span in pairwise(ends)]
+        # Fewer visits than this, times a jump probability, could vanish and hide part of the chain.
+        self.least = np.finfo(rates.dtype).tiny * 1e30 / chances.min()
+        self.sweeps = int(min(WORK_LIMIT / rates.nnz, size / 10, 2e5 / len(ends)))
+
+    def anchor(self, anchors: list[int]) -> None:
+        self.anchors, self.arrivals = anchors, self.into[anchors]
+
+    def window(self, term: np.ndarray, start: int | None = None) -> np.ndarray:
+        """Advance `term` in place by a group of sweeps, and return their sum."""
+        total = np.zeros_like(term)
+        for _ in range(WINDOW):
+            for span, block in self.levels:
+                term[span] = block @ term
+                for anchor in self.anchors:
+                    if span.start <= anchor < span.stop:
+                        term[anchor] = anchor == start
+            total += term
+            start = None
+        self.sweeps -= WINDOW
+        return total
+
+    def excursion(self, start: int, may_anchor: bool) -> tuple[np.ndarray, float, int | None]:
+        """The visits from one anchor and their error bound, or else a state that traps them."""
+        term = np.zeros(len(self.position), self.into.dtype)
+        total = self.window(term, start)
+        latest, count = total.copy(), 0
+        while self.sweeps > 0:
+            earlier, latest, count = latest, self.window(term), count + 1
+            total += latest
+            if total[total > 0].min() < self.least:
+                raise FloatingPointError
+            live = np.maximum(earlier, latest) > self.least * 1e-20
+            if not live.any():
+                return total, 0.0, None
+            with np.errstate(divide="ignore", over="ignore"):
+                ratios = latest[live] / earlier[live]
+            # Every later group shrinks by a ratio between these two (Collatz and Wielandt).
+            low, high, bound = ratios.min() * (1 - 2e-16), ratios.max() * (1 + 2e-16), math.inf
+            settled = high - low < 4e-15
+            if high < 1:
+                least, most = low / (1 - low), high / (1 - high)
+                share = (latest[live] / (total[live] + least * latest[live])).max()
+                bound = float((most - least) * share)
+            if bound > 1e-13 and (settled or count % 8 == 0) and may_anchor:
+                slow = settled or latest.sum() > 0.7 * earlier.sum()
+                if slow and latest.max() > 0.002 * latest.sum():
+                    return total, bound, int(latest.argmax())
+            if bound <= 1e-13 or (settled and high < 1):
+                # Where the tail is long, its length is best fixed by the certainty of arriving.
+                missing = 1 - (self.arrivals @ total).sum()
+                tail = missing / (self.arrivals @ latest).sum() if missing > 0.01 else least
+                return total + np.clip(tail, least, most) * latest, bound, None
+        raise TooSlow
