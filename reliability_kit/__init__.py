@@ -17,6 +17,7 @@ _HOMES = {
     "check_range": "audit.sanity",
     "check_trend": "audit.claims",
     "check_units": "audit.sanity",
+    "cross_check": "audit.witness",
     "crossovers": "audit.claims",
     "fit_weibull": "weibull",
     "load_paper": "files.papers",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -62,3 +63,53 @@ class Finding:
     effect: str = ""
     changes_conclusion: bool = False
     extraction: bool = False
+
+    def __repr__(self) -> str:
+        return f"<Finding{f' {self.id}' if self.id else ''}: {self.verdict}>"
+
+    def __bool__(self) -> bool:
+        """True only when confirmed, so that ``assert rk.check(...)`` can fail."""
+        return self.verdict == "confirmed"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The finding as it stands in the ledger, ready for ``json.dumps``."""
+        point = self.counterexample
+        return {
+            "id": self.id,
+            "title": self.title,
+            "where": list(self.where),
+            "kind": self.kind,
+            "statement": self.statement,
+            "verdict": self.verdict,
+            "printed": _plain(self.printed),
+            "derived": _plain(self.derived),
+            "counterexample": None if point is None else {k: str(v) for k, v in point.items()},
+            "values": _plain(self.values),
+            "evidence": list(self.evidence),
+            "repairs": [
+                {"kind": repair.kind, "text": repair.text, "description": repair.description}
+                for repair in self.repairs
+            ],
+            "cause": self.cause,
+            "effect": self.effect,
+            "changes_conclusion": self.changes_conclusion,
+            "extraction": self.extraction,
+        }
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        # Only a notebook calls this, so the audit layer never needs the display layer to load.
+        from ..show.cards import card
+
+        bundle: dict[str, Any] = {"text/html": card(self)}
+        if self.id:
+            bundle[MIME_TYPE] = self.to_dict()
+        return bundle
+
+
+def _plain(value: Any) -> Any:
+    """Floats keep eight digits, so that the ledger is the same on every machine."""
+    if isinstance(value, tuple | list):
+        return [_plain(entry) for entry in value]
+    if isinstance(value, float):
+        return float(f"{value:.8g}") if math.isfinite(value) else str(value)
+    return value

@@ -1,0 +1,67 @@
+"""The ledger: every finding that the executed notebooks display, as plain JSON objects."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from .finding import CAUSES, MIME_TYPE
+
+Entry = dict[str, Any]
+
+
+def collect(notebooks: Iterable[Mapping[str, Any]]) -> list[Entry]:
+    """The findings in the order displayed. Solutions to exercises are not part of the audit."""
+    ledger: dict[str, Entry] = {}
+    for notebook in notebooks:
+        for cell in notebook["cells"]:
+            if "solution" in cell["metadata"].get("tags", ()):
+                continue
+            for output in cell.get("outputs", ()):
+                entry = output.get("data", {}).get(MIME_TYPE)
+                if entry and ledger.setdefault(entry["id"], dict(entry)) != entry:
+                    raise ValueError(f"two different findings have the id {entry['id']}")
+    return list(ledger.values())
+
+
+def dumps(ledger: list[Entry]) -> str:
+    return json.dumps(ledger, indent=1, ensure_ascii=False, sort_keys=True) + "\n"
+
+
+def read(path: Path) -> list[Entry]:
+    try:
+        ledger = json.loads(path.read_text(encoding="utf-8-sig"))
+    except ValueError as error:
+        raise ValueError(f"{path} is not valid JSON: {error}") from None
+    if not isinstance(ledger, list) or not all(isinstance(e, dict) and "id" in e for e in ledger):
+        raise ValueError(f"{path} must be a list of findings, each with an id")
+    return ledger
+
+
+def differences(recorded: list[Entry], fresh: list[Entry]) -> list[str]:
+    before, after = ({entry["id"]: entry for entry in ledger} for ledger in (recorded, fresh))
+    lines = [f"{key}: recorded, but no notebook shows it" for key in before if key not in after]
+    for key, new in after.items():
+        old = before.get(key)
+        if old is None:
+            lines.append(f"{key}: new, {new['verdict']}")
+        elif old.get("verdict") != new["verdict"]:
+            lines.append(f"{key}: was {old.get('verdict')}, now {new['verdict']}")
+        elif fields := sorted(name for name in old | new if old.get(name) != new.get(name)):
+            lines.append(f"{key}: changed in {', '.join(fields)}")
+    return lines
+
+
+def errata(ledger: Iterable[Entry]) -> list[Entry]:
+    """The discrepancies: those that change a conclusion first, then by cause, then by size."""
+    return sorted(
+        (entry for entry in ledger if entry["verdict"] == "discrepant"),
+        key=lambda e: (not e["changes_conclusion"], CAUSES.index(e["cause"]), -_relative_size(e)),
+    )
+
+
+def _relative_size(entry: Entry) -> float:
+    printed, derived = map(float, entry["values"] or (0, 0))
+    return abs(printed / derived - 1) if derived else 0.0

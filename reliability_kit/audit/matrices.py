@@ -1,0 +1,54 @@
+"""Compare a printed matrix, or a printed system of equations, entry by entry."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+
+from ..formula import parse, pretty, to_text
+from .finding import Finding
+from .formulas import check
+
+Cells = tuple[tuple[str, ...], ...]
+
+
+def check_matrix(printed: Cells, derived: Any) -> Finding:
+    """Every entry must be identical. A matrix of another shape cannot be compared."""
+    target = sympy.Matrix(derived)
+    texts = tuple(tuple(to_text(entry) for entry in row) for row in target.tolist())
+    if [len(row) for row in printed] != [target.cols] * target.rows:
+        lengths = ", ".join(str(len(row)) for row in printed)
+        reason = (
+            f"The printed rows have {lengths} entries, and the derived matrix is "
+            f"{target.rows} by {target.cols}, so the entries cannot be paired."
+        )
+        return Finding("unchecked", "matrix", printed, texts, evidence=(reason,))
+
+    entries = {
+        (i, j): check(cell, target[i, j])
+        for i, row in enumerate(printed)
+        for j, cell in enumerate(row)
+        if parse(cell) != target[i, j]
+    }
+    faults = {place: entry for place, entry in entries.items() if entry.verdict != "confirmed"}
+    if not faults:
+        what = "rows" if target.cols == 1 else "entries"
+        evidence = (f"All {len(target)} {what} are identical to the derived ones.",)
+        return Finding("confirmed", "matrix", printed, texts, evidence=evidence)
+
+    worst = min(faults.values(), key=lambda entry: entry.verdict != "discrepant")
+    differences = tuple(
+        f"Row {i + 1}, column {j + 1}: printed {printed[i][j]}, derived {pretty(target[i, j])}."
+        for i, j in faults
+    )
+    return Finding(
+        worst.verdict,
+        "matrix",
+        printed,
+        texts,
+        counterexample=worst.counterexample,
+        values=worst.values,
+        evidence=differences,
+        cause=worst.cause,
+    )

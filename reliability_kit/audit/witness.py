@@ -1,0 +1,84 @@
+"""Test our own closed forms by routes that share no code with their derivation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import mpmath
+import numpy as np
+import pandas as pd
+import scipy.linalg
+import sympy
+
+from ..chain import Chain
+from ..formula import as_expression
+
+POINTS = 100
+TOLERANCE = 1e-9
+RUNS = 20_000
+# A hundred intervals at 95% would raise false alarms; at this level they do not.
+CONFIDENCE = 0.999
+
+
+def cross_check(
+    chain: Chain, at: Mapping[Any, Any], *, mttf: Any, availability: Any = None, seed: int = 0
+) -> pd.DataFrame:
+    """Test closed forms by matrix inversion, Laplace inversion and simulation.
+
+    Inversion uses seeded rates between 0.2 and 2. The other two use the rates ``at``. Returns a
+    table of what agreed, and raises ``ArithmeticError`` if anything does not.
+    """
+    plant = chain.subs(at)
+    forms = {"MTTF": as_expression(mttf)}
+    if availability is not None:
+        forms["Availability"] = as_expression(availability)
+    points = np.random.default_rng(seed).uniform(0.2, 2, (POINTS, len(chain.symbols)))
+    generator = sympy.lambdify(chain.symbols, chain.generator(), dummify=True)
+
+    rows = []
+    for measure, form in forms.items():
+        closed = sympy.lambdify(chain.symbols, form, dummify=True)
+        gaps = [closed(*p) / _by_inversion(measure, chain, generator(*p)) - 1 for p in points]
+        rows.append(_agreement(measure, f"matrix inversion at {POINTS} seeded points", gaps))
+    route = "Laplace inversion against the matrix exponential"
+    rows.append(_agreement("R(t)", route, _laplace_gaps(plant)))
+
+    simulators = {"MTTF": plant.simulate_mttf, "Availability": plant.simulate_availability}
+    for measure in forms:
+        value = plant.mttf() if measure == "MTTF" else plant.availability()
+        estimate = simulators[measure](runs=RUNS, seed=seed, confidence=CONFIDENCE)
+        result = f"{value:.5g} against {estimate.low:.5g} to {estimate.high:.5g}"
+        if value not in estimate:
+            raise ArithmeticError(f"{measure} disagrees with simulation: {result}")
+        rows.append((measure, f"simulation, {CONFIDENCE:.1%} interval", result))
+    return pd.DataFrame(rows, columns=["Measure", "Witness", "Result"]).set_index("Measure")
+
+
+def _agreement(measure: str, route: str, gaps: list[float]) -> tuple[str, str, str]:
+    worst = np.max(np.abs(gaps))
+    if not worst < TOLERANCE:
+        raise ArithmeticError(f"{measure} disagrees with {route}: relative gap {worst:.2g}")
+    return measure, route, f"relative gap below {TOLERANCE:.0e}".replace("e-0", "e-")
+
+
+def _by_inversion(measure: str, chain: Chain, generator: np.ndarray) -> float:
+    up = [chain.states.index(state) for state in chain.up]
+    if measure == "MTTF":
+        return np.linalg.inv(-generator[np.ix_(up, up)])[chain.up.index(chain.start)].sum()
+    balance = np.array(generator.T, dtype=float)
+    balance[-1] = 1
+    return np.linalg.inv(balance)[up, -1].sum()
+
+
+def _laplace_gaps(plant: Chain) -> list[float]:
+    transform = plant.reliability_transform()
+    image = sympy.lambdify(list(transform.free_symbols), transform, "mpmath", dummify=True)
+    block = np.array(plant.subgenerator(), dtype=float)
+    start = plant.up.index(plant.start)
+    return [
+        float(mpmath.invertlaplace(image, t, method="talbot"))
+        / scipy.linalg.expm(block * t)[start].sum()
+        - 1
+        for t in plant.mttf() * np.array([0.1, 0.5, 1, 3])
+    ]

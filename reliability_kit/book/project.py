@@ -1,0 +1,75 @@
+"""Gather the book's sources, and a reader's own papers, into a scratch folder."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from collections.abc import Callable, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+from ..audit.paper import Paper
+from ..files.papers import load_paper
+from ..files.sources import bundled_sources
+
+Progress = Callable[[int, int, str], object] | None
+_LITTER = shutil.ignore_patterns(".*", "__pycache__", "_build")
+
+
+def require(extra: str, *modules: str) -> None:
+    if missing := [module for module in modules if find_spec(module) is None]:
+        raise ValueError(
+            f"this command needs the [{extra}] extra, and {', '.join(missing)} is not installed. "
+            f'In a copy of the repository, run: pip install ".[{extra}]". '
+            f'From a wheel: pip install "FILE.whl[{extra}]"'
+        )
+
+
+def is_checkout(folder: Path) -> bool:
+    return (folder / "_toc.yml").is_file() and (folder / "book" / "errata.md").is_file()
+
+
+def stage(target: Path, folders: Sequence[Path]) -> None:
+    """Copy the book to ``target``, with the papers of ``folders`` laid over it, last on top."""
+    base = next((folder for folder in reversed(folders) if is_checkout(folder)), bundled_sources())
+    for name in ("book", "data", "notebooks"):
+        shutil.copytree(base / name, target / name, ignore=_LITTER, copy_function=shutil.copyfile)
+    for name in ("_config.yml", "_toc.yml"):
+        shutil.copyfile(base / name, target / name)
+    # Directories copied from a read-only installation must be writable here.
+    for folder, _, _ in os.walk(target):
+        os.chmod(folder, 0o755)
+    for source in folders:
+        _lay_over(source, target)
+
+
+def _lay_over(folder: Path, target: Path) -> None:
+    """A paper is a data file and a notebook of one name; other files here are not the book's."""
+    for data in sorted(folder.glob("data/*.toml")):
+        notebook = folder / "notebooks" / f"{data.stem}.ipynb"
+        if notebook.is_file():
+            shutil.copyfile(notebook, target / "notebooks" / notebook.name)
+        if (target / "notebooks" / notebook.name).is_file():
+            shutil.copyfile(data, target / "data" / data.name)
+
+
+def papers(root: Path) -> list[Paper]:
+    """The papers that have a notebook, in the order of their chapters."""
+    files = (root / "data" / f"{path.stem}.toml" for path in root.glob("notebooks/*.ipynb"))
+    found = [load_paper(file) for file in files if file.is_file()]
+    return sorted(found, key=lambda paper: (paper.chapter is None, paper.chapter, paper.name))
+
+
+def notebooks(root: Path) -> list[Path]:
+    return [*sorted(root.glob("notebooks/*.ipynb")), *sorted(root.glob("book/**/*.ipynb"))]
+
+
+def replace_text(path: Path, text: str) -> None:
+    """Write beside the file and then rename, so that an interruption leaves the old one whole."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        draft.write_text(text, encoding="utf-8", newline="\n")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,97 @@
+"""Tables made from the ledger: a chapter at a glance, its coverage, the errata and the tally."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from html import escape
+
+from ..audit.ledger import Entry, errata
+from ..audit.paper import Paper
+from .pieces import anchor, badge, table_html
+
+_VERDICTS = ("confirmed", "discrepant", "unchecked")
+
+
+def glance(paper: Paper, ledger: Sequence[Entry]) -> str:
+    own = _entries(paper, ledger)
+    count = Counter(entry["verdict"] for entry in own)
+    tally = " ".join(f"<span>{count[v]} {badge(v)}</span>" for v in _VERDICTS if count[v])
+    rows = [[_link(entry), _where(entry), _cause(entry), _outcome(entry)] for entry in errata(own)]
+    header = ["What differs", "Where", "Cause", "Conclusion"]
+    return f'<p class="rk-tally">{tally}</p>' + (table_html(header, rows, "rk-text") * bool(rows))
+
+
+def coverage(paper: Paper, ledger: Sequence[Entry]) -> str:
+    own = {entry["id"]: entry for entry in _entries(paper, ledger)}
+    places = {place: [f"Definition: {escape(what)}"] for place, what in paper.definitions.items()}
+    for name, item in paper.items.items():
+        entry = own.get(f"{paper.name}/{name}")
+        line = (
+            f"{badge(entry['verdict'])} {_link(entry)}"
+            if entry
+            else f"{badge('unchecked')} {escape(item.title)}: no cell checks it"
+        )
+        for place in item.where:
+            places.setdefault(place, []).append(line)
+    rows = [[escape(place), "<br>".join(places[place])] for place in sorted(places, key=_order)]
+    return table_html(["In the paper", "In this chapter"], rows, "rk-text")
+
+
+def errata_table(papers: Sequence[Paper], entries: Sequence[Entry]) -> str:
+    """Rows for a page in ``book/``, each linking to its card."""
+    labels = {paper.name: escape(paper.label) for paper in papers}
+    rows = []
+    for entry in entries:
+        name = entry["id"].split("/")[0]
+        source = f'<br><span class="rk-where">{labels.get(name, name)}, {_where(entry)}</span>'
+        if entry["verdict"] == "discrepant":
+            meaning = f"<strong>{_cause(entry)}.</strong> {escape(entry['effect'])}"
+        else:
+            meaning = escape(entry["evidence"][-1]) if entry["evidence"] else ""
+        rows.append([_link(entry, _page(name)) + source, meaning])
+    return table_html(["Finding", "What it means"], rows, "rk-text rk-errata")
+
+
+def tally(papers: Sequence[Paper], ledger: Sequence[Entry]) -> str:
+    rows = []
+    for paper in papers:
+        own = _entries(paper, ledger)
+        count = Counter(entry["verdict"] for entry in own)
+        serious = [_link(e, _page(paper.name)) for e in errata(own) if e["changes_conclusion"]]
+        chapter = f'<a href="{_page(paper.name)}">{escape(paper.label)}</a>'
+        numbers = " ".join(
+            f"<span>{count[v]}&nbsp;{badge(v)}</span>" for v in _VERDICTS if count[v]
+        )
+        rows.append([chapter, numbers, "<br>".join(serious) or "Nothing"])
+    return table_html(["Paper", "Verdicts", "What changes a conclusion"], rows, "rk-text rk-front")
+
+
+def _entries(paper: Paper, ledger: Sequence[Entry]) -> list[Entry]:
+    return [entry for entry in ledger if entry["id"].startswith(f"{paper.name}/")]
+
+
+def _page(name: str) -> str:
+    return f"../notebooks/{escape(name)}.html"
+
+
+def _link(entry: Entry, page: str = "") -> str:
+    return f'<a href="{page}#{anchor(entry["id"])}">{escape(entry["title"])}</a>'
+
+
+def _where(entry: Entry) -> str:
+    return escape(", ".join(entry["where"]))
+
+
+def _cause(entry: Entry) -> str:
+    return entry["cause"].capitalize() + ("†" if entry["extraction"] else "")
+
+
+def _outcome(entry: Entry) -> str:
+    return "<strong>Changes</strong>" if entry["changes_conclusion"] else "Stands"
+
+
+def _order(place: str) -> list[str | int]:
+    """Natural order, so that (10) follows (9)."""
+    return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", place)]
