@@ -24,10 +24,6 @@ from ..formula.tokens import bare
 from .finding import Finding, Repair
 from .identity import (
     PRECISION,
-    PROOF_WORK,
-    Budget,
-    Field,
-    GaveUp,
     Point,
     is_rational,
     proved_equal,
@@ -37,6 +33,7 @@ from .identity import (
     value_at,
 )
 from .numbers import check_numbers
+from .ratios import PROOF_WORK, Budget, Field, GaveUp
 from .repair import MOST_REPAIRS, Mender
 from .repair_model import MEASURES, Measure, model_repairs, number_repairs
 
@@ -98,8 +95,14 @@ def check(
     symbols = symbols_of(left.expr, right.expr)
     at_one_point = point.keys() >= set(symbols)
 
-    if at_one_point and (digits := _decimal(left.text)):
-        return _check_number(finding, digits, right, point, chain, measure, budget)
+    # Zero has no digits to round, and neither has an exact number against an exact one.
+    has_digits = left.tree or left.rounded or right.rounded or isinstance(printed, Decimal)
+    if at_one_point and has_digits and (digits := _decimal(left.text)) and digits != "0":
+        number = _check_number(finding, digits, right, point, chain, measure, budget)
+        if number.verdict == "discrepant" and (left.rounded or right.rounded):
+            close = _check_at_point(finding, left, right, {s: point[s] for s in symbols})
+            return number if close.verdict == "discrepant" else close
+        return number
     if symbols and right.expr.is_number:
         if at_one_point:
             return _check_at_point(finding, left, right, {s: point[s] for s in symbols})
@@ -110,6 +113,10 @@ def check(
     finding = _check_identity(finding, left, right, symbols, point)
     if finding.verdict != "discrepant":
         return finding
+    if not (chain and set(point) <= set(chain.symbols)) and (
+        doubt := _if_fixed(left, right, point)
+    ):
+        return Finding("unchecked", "formula", finding.printed, finding.derived, evidence=(doubt,))
     return _explain(finding, left, right, known, chain, measure, budget)
 
 
@@ -170,7 +177,8 @@ def _check_at_point(finding: Finding, left: _Side, right: _Side, point: Point) -
         return replace(finding, evidence=("The formula has no value at the point given.",))
     gap = relative_gap(first, second)
     if gap <= (ROUNDING if left.rounded or right.rounded else 0):
-        said = f"The two agree{_where(point)}. A number cannot test the formula anywhere else."
+        said = f"The two agree{_where(point)}."
+        said += " A number cannot test the formula anywhere else." if point else ""
         return replace(finding, verdict="confirmed", evidence=(said,))
     if gap <= DOUBTFUL and (left.rounded or right.rounded):
         return replace(finding, evidence=("The two differ by so little that it may be rounding.",))
@@ -186,7 +194,7 @@ def _check_identity(
     rational = is_rational(left.expr, right.expr)
     faint = None
     for tried, point in enumerate(trial_points(symbols, at) if left.expr != right.expr else ()):
-        if tried == 3 and rational and not faint:
+        if tried == 3 and rational and faint is None:
             with suppress(GaveUp):  # a proof is now likelier, and cheaper, than more points
                 if proved_equal(left.expr, right.expr):
                     return _confirmed(finding, rational)
@@ -199,8 +207,8 @@ def _check_identity(
             is_callers = tried == 0 and at
             if is_callers or (gap > VISIBLE and math.isfinite(_float(first) - _float(second))):
                 return found
-            faint = faint or found
-    if faint:
+            faint = found if faint is None else faint
+    if faint is not None:
         return faint
     try:
         if proved_equal(left.expr, right.expr):
@@ -213,6 +221,19 @@ def _check_identity(
             "No point was found at which the two differ, but they are too large to multiply out."
         )
     return replace(finding, evidence=(reason,))
+
+
+def _if_fixed(left: _Side, right: _Side, at: Point) -> str | None:
+    """The derived form may lack a symbol only because its value was put in beforehand."""
+    fixed = {s: at[s] for s in symbols_of(left.expr) if s in at and not right.expr.has(s)}
+    others = [s for s in symbols_of(left.expr, right.expr) if s not in fixed]
+    if not fixed:
+        return None
+    for point in trial_points(others, {}):
+        values = [value_at(side.expr, {**point, **fixed}) for side in (left, right)]
+        if all(value is not None for value in values) and relative_gap(*values) > ROUNDING:
+            return None
+    return f"The two agree{_where(fixed)}, but the derived form lacks {_listed(list(fixed))}."
 
 
 def _confirmed(finding: Finding, rational: bool) -> Finding:
@@ -230,7 +251,7 @@ def _discrepant(finding: Finding, point: Point, first: Any, second: Any) -> Find
     return replace(
         finding,
         verdict="discrepant",
-        counterexample={s.name: value for s, value in point.items()},
+        counterexample={s.name: value for s, value in point.items()} or None,
         values=values,
         evidence=(said,),
         cause="unexplained",

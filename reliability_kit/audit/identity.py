@@ -5,10 +5,7 @@ from __future__ import annotations
 import math
 import operator
 import random
-import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import reduce
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import flint
@@ -17,35 +14,10 @@ from flint import arb, fmpq
 
 from ..formula.limits import Sizes
 from ..formula.reading import exact_power
+from .ratios import PROOF_WORK, Budget, Field, Ratio, fold
 
 PRECISION = 1024  # bits, for values that are not rational
-PROOF_WORK = 20_000_000  # products of two terms
 Point = Mapping[sympy.Symbol, sympy.Expr]
-
-
-class GaveUp(Exception):
-    """The allowance of work, or of time, ran out."""
-
-
-class Budget:
-    """Work is counted, so that every machine stops at the same place. The clock is a backstop."""
-
-    def __init__(self, work: float, deadline: float = math.inf) -> None:
-        self.work, self.deadline = work, deadline
-
-    def spend(self, work: float) -> None:
-        self.work -= work
-        if self.work < 0:
-            raise GaveUp("its limit of work")
-        if time.monotonic() >= self.deadline:
-            raise GaveUp("its time limit")
-
-
-def fold(operation: Callable[[Any, Any], Any], items: list[Any]) -> Any:
-    """Combine in pairs, which keeps a sum of thousands of polynomials from being quadratic."""
-    while len(items) > 1:
-        items = [reduce(operation, items[i : i + 2]) for i in range(0, len(items), 2)]
-    return items[0]
 
 
 def symbols_of(*expressions: sympy.Expr) -> list[sympy.Symbol]:
@@ -109,107 +81,6 @@ def trial_points(symbols: list[sympy.Symbol], at: Point) -> Iterator[Point]:
             yield {s: sympy.Rational(rng.randint(1, top), bottom) for s in symbols}
 
 
-@dataclass(frozen=True, eq=False)
-class Ratio:
-    """A quotient of polynomials, whose arithmetic is charged to its field's budget."""
-
-    top: Any
-    bottom: Any
-    field: Field
-
-    def __add__(self, other: Ratio) -> Ratio:
-        if self.bottom == other.bottom:
-            self.field.budget.spend(len(self.top) + len(other.top))
-            return Ratio(self.top + other.top, self.bottom, self.field)
-        times = self.field.times
-        mine, theirs = self.field.cancel(self.bottom, other.bottom)
-        top = times(self.top, theirs) + times(other.top, mine)
-        return Ratio(top, times(self.bottom, theirs), self.field)
-
-    def __neg__(self) -> Ratio:
-        return Ratio(-self.top, self.bottom, self.field)
-
-    def __sub__(self, other: Ratio) -> Ratio:
-        return self + -other
-
-    def __mul__(self, other: Ratio) -> Ratio:
-        times = self.field.times
-        return Ratio(times(self.top, other.top), times(self.bottom, other.bottom), self.field)
-
-    def __truediv__(self, other: Ratio) -> Ratio:
-        return (self * other**-1).reduced()
-
-    def __pow__(self, n: int) -> Ratio:
-        if n < 0:
-            if self.top == 0:
-                raise ZeroDivisionError
-            return Ratio(self.bottom, self.top, self.field) ** -n
-        if n < 2:
-            return self if n else self.field[sympy.Integer(1)]
-        half = self ** (n // 2)
-        return half * half * self if n % 2 else half * half
-
-    def reduced(self) -> Ratio:
-        return Ratio(*self.field.cancel(self.top, self.bottom), self.field)
-
-    def factored(self) -> sympy.Expr | None:
-        """The factored form, if it is small enough to be worth finding."""
-        ratio, factors = self.reduced(), []
-        for poly, sign in ((ratio.top, 1), (ratio.bottom, -1)):
-            if len(poly) > 400 or poly.total_degree() > 40:
-                return None
-            number, parts = poly.factor()
-            factors.append(sympy.Integer(int(number)) ** sign)
-            factors += [self.field.expression(part) ** (sign * n) for part, n in parts]
-        return sympy.Mul(*factors)
-
-
-class Field(dict[sympy.Expr, Ratio]):
-    """``field[expr]`` is ``expr`` as a quotient of polynomials in the given variables."""
-
-    def __init__(self, variables: Iterable[sympy.Expr], budget: Budget) -> None:
-        super().__init__()
-        self.variables, self.budget = list(variables), budget
-        self.ring = flint.fmpz_mpoly_ctx.get(("x", max(1, len(self.variables))), "lex")
-        self._width = 1 + len(self.variables) // 16
-        for variable, generator in zip(self.variables, self.ring.gens(), strict=False):
-            self[variable] = Ratio(generator, self.ring.constant(1), self)
-
-    def __missing__(self, expr: sympy.Expr) -> Ratio:
-        if expr.is_Rational:
-            value = Ratio(self.ring.constant(expr.p), self.ring.constant(expr.q), self)
-        elif expr.is_Add or expr.is_Mul:
-            value = fold(
-                operator.add if expr.is_Add else operator.mul, [self[a] for a in expr.args]
-            )
-        else:
-            value = self[expr.base] ** int(expr.exp)
-        self[expr] = value
-        return value
-
-    def times(self, first: Any, second: Any) -> Any:
-        work = len(first) * len(second) * self._width
-        if work > 1000:
-            bits = sum(max(c.bit_length() for c in poly.coeffs()) for poly in (first, second))
-            work *= 1 + bits // 128
-        self.budget.spend(work)
-        return first * second
-
-    def cancel(self, first: Any, second: Any) -> tuple[Any, Any]:
-        self.budget.spend(20 * (len(first) + len(second)) * self._width)
-        if min(len(first), len(second)) > 1 and first.total_degree() + second.total_degree() > 200:
-            return first, second  # the quotients of sparse polynomials of high degree can be vast
-        common = first.gcd(second)
-        return first / common, second / common
-
-    def expression(self, poly: Any) -> sympy.Expr:
-        def term(exponents: Any, number: Any) -> sympy.Expr:
-            powers = (x ** int(n) for x, n in zip(self.variables, exponents, strict=False))
-            return sympy.Mul(int(number), *powers)
-
-        return sympy.Add(*(term(*pair) for pair in poly.terms()))
-
-
 def is_rational(*expressions: sympy.Expr) -> bool:
     return not any(_irrational_parts(expr) for expr in expressions)
 
@@ -261,36 +132,36 @@ def proved_equal(first: sympy.Expr, second: sympy.Expr) -> bool:
 def _normal(expr: sympy.Expr, budget: Budget) -> sympy.Expr:
     """Factor what is under each root and logarithm, and multiply out each exponent."""
 
-    def factored(part: sympy.Expr) -> sympy.Expr:
+    def factors(part: sympy.Expr) -> list[sympy.Expr]:
         part = _normal(part, budget)
         variables = [*symbols_of(part), *sympy.ordered(_irrational_parts(part))]
-        result = Field(variables, budget)[part].factored()
-        return part if result is None else result
+        return Field(variables, budget)[part].factors() or [part]
 
     def expanded(part: sympy.Expr) -> sympy.Expr:
-        part = factored(part)
-        size = Sizes()[part]
-        budget.spend(5000 * (size.above + size.below))
-        top, bottom = sympy.fraction(part)
-        return sympy.Add(
-            *(
-                term / bottom
-                for term in sympy.Add.make_args(sympy.expand_mul(sympy.expand_multinomial(top)))
-            )
-        )
+        top, bottom = sympy.fraction(sympy.Mul(*factors(part)))
+        budget.spend(5000 * Sizes()[top].above)
+        terms = sympy.Add.make_args(sympy.expand_mul(sympy.expand_multinomial(top)))
+        return sympy.Add(*(term / bottom for term in terms))
 
     changes = {}
     for part in _irrational_parts(expr):
         budget.spend(20_000)
-        if isinstance(part, sympy.log):
-            changes[part] = sympy.expand_log(sympy.log(factored(part.args[0])), factor=True)
-        elif part.is_Pow or isinstance(part, sympy.exp):
-            factors = sympy.Mul.make_args(factored(part.base))
-            positive = [f.as_base_exp() for f in factors if f.is_positive]
-            rest = sympy.Mul(*(f for f in factors if not f.is_positive))
-            powers = [exact_power(b, expanded(n * part.exp)) for b, n in positive]
-            changes[part] = sympy.Mul(*powers, rest ** expanded(part.exp))
+        if part.is_Pow or isinstance(part, sympy.exp | sympy.log):
+            found = factors(part.args[0] if isinstance(part, sympy.log) else part.base)
+            # Only a positive factor may be taken out from under a root or a logarithm.
+            positive = [factor.as_base_exp() for factor in found if _is_positive_power(factor)]
+            rest = sympy.Mul(*(factor for factor in found if not _is_positive_power(factor)))
+            if isinstance(part, sympy.log):
+                logs = (n * sympy.expand_log(sympy.log(b), factor=True) for b, n in positive)
+                changes[part] = sympy.Add(*logs, sympy.log(rest))
+            else:
+                powers = (exact_power(b, expanded(n * part.exp)) for b, n in positive)
+                changes[part] = sympy.Mul(*powers, rest ** expanded(part.exp))
     return expr.xreplace(changes)
+
+
+def _is_positive_power(factor: sympy.Expr) -> bool:
+    return bool(factor.as_base_exp()[0].is_positive)
 
 
 def _with_new_variables(pair: sympy.Tuple) -> tuple[sympy.Tuple, dict[Any, tuple[int, Any]]]:

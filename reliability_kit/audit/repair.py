@@ -11,26 +11,21 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
+from math import prod
 from typing import Any
 
 import sympy
 from flint import arb, fmpq
 
 from ..formula import FormulaError, pretty, symbol
-from ..formula.grammar import Link, Node, read_tree
+from ..formula.grammar import Link, Node, has_only_whole_powers, read_tree
 from ..formula.reading import build
 from .finding import Repair
-from .identity import PROOF_WORK, Budget, Field, Ratio, Values, is_rational, proved_equal
-from .repair_point import (
-    PRIME_BITS,
-    NodeValues,
-    PrimePoint,
-    exact,
-    has_only_whole_powers,
-    roots,
-)
-from .repair_slips import Slip, Slips, Term, brief, slip
+from .identity import Values, is_rational, proved_equal
+from .ratios import PROOF_WORK, Budget, Field, Ratio
+from .repair_point import NodeValues, PrimePoint, degree, exact, roots
+from .repair_slips import ONE_SLIP, Slip, Slips, Term, brief, slip
 from .repair_text import Author, Factor, apply
 
 MOST_REPAIRS = 3
@@ -46,7 +41,7 @@ class _Need:
 
 
 class Mender:
-    """Searches one printed formula for slips. Use it at the precision of `identity.PRECISION`."""
+    """Searches one printed formula for slips. Use it at the precision `identity.PRECISION`."""
 
     def __init__(
         self, text: str, tree: Node, derived: sympy.Expr, known: list[sympy.Symbol], budget: Budget
@@ -54,32 +49,29 @@ class Mender:
         self.text, self.tree, self.derived, self.budget = text, tree, derived, budget
         self.known = {s.name for s in known}
         self.leaves = _leaves(tree)
-        printed = {symbol(node.value) for node in tree.walk() if node.kind == "name"}
-        symbols = sorted(printed.union(known), key=str)
+        self.printed = {symbol(name) for name in self.leaves if isinstance(name, str)}
+        symbols = sorted(self.printed.union(known), key=str)
         budget.spend(20 * len(symbols) + self.leaves.total())
         self.rational = has_only_whole_powers(tree) and is_rational(derived)
         self.primes = PrimePoint(symbols, scaled=not self.rational)
-        self.values = self._values(self.primes.by_name)
+        self.values = NodeValues.at(self.primes.by_name)
         self.field = Field(symbols, Budget(PROOF_WORK / 4, budget.deadline))
         self.formulas = NodeValues(lambda leaf: self.field[build(leaf, text)])
         self.author = Author(text, tree)
         self.slips = Slips(self.author, self.values, self.primes)
         self._terms: dict[Node, Term] = {}
 
-    def _values(self, by_name: dict[str, fmpq]) -> NodeValues:
-        return NodeValues(lambda leaf: by_name[leaf.value] if leaf.kind == "name" else leaf.value)
-
     def repairs(self) -> list[tuple[float, Repair]]:
-        """The best repairs and their costs. Each wider search runs only if the last fell short."""
+        """The best repairs and their costs. The wider search runs only if no plain slip fits."""
         with suppress(ZeroDivisionError):
             target = Values(self.primes.point)[self.derived]
             found = [*self.candidates(target), *self._renamings(target)]
-            best = self.proved([s for s in found if s.cost < 1.5], self.derived)
-            if best or not self.rational:
-                return best or self.proved(found, self.derived)
-            need = _Need(target, lambda: self.field[self.derived])
-            found += [*self._whole(need), *self._on_both_sides(need)]
-            return self.proved(found, self.derived)
+            if best := self.proved([s for s in found if s.cost < ONE_SLIP], self.derived):
+                return best
+            if self.rational:
+                need = _Need(target, lambda: self.field[self.derived])
+                found += [*self._whole(need), *self._on_both_sides(need)]
+            return self.proved([s for s in found if s.cost >= ONE_SLIP], self.derived)
         return []
 
     def candidates(self, target: Any) -> list[Slip]:
@@ -87,22 +79,20 @@ class Mender:
         return list(self._whole(_Need(target)))
 
     def proved(self, slips: Iterable[Slip], target: sympy.Expr) -> list[tuple[float, Repair]]:
+        """The cheapest slips whose mended text keeps most of the formula and equals ``target``."""
         best: list[tuple[float, Repair]] = []
-        for found in sorted(dict.fromkeys(slips), key=_rank):
-            if len(best) == MOST_REPAIRS or (best and found.cost > best[0][0] + 0.25):
+        for found in sorted(dict.fromkeys(slips), key=Slip.rank):
+            if len(best) == MOST_REPAIRS or (best and found.cost > best[0][0] + 0.16):
                 break
             text = apply(self.text, found.edits)
             if text is None or any(text == repair.text for _, repair in best):
                 continue
             self.budget.spend(2 * self.leaves.total())
             with suppress(FormulaError):
-                tree = read_tree(text, self.known)
-                leaves = _leaves(tree)
-                keeps_most = 2 * (leaves & self.leaves).total() >= max(
-                    leaves.total(), self.leaves.total()
-                )
-                if keeps_most and proved_equal(build(tree, text), target):
-                    said = f"{found.said[0].upper() if found.said[:2] in ('in', 'th', 'a ', 'ev') else found.said[0]}{found.said[1:]}."
+                leaves = _leaves(tree := read_tree(text, self.known))
+                kept = (leaves & self.leaves).total() / max(leaves.total(), self.leaves.total())
+                if kept >= 0.5 and proved_equal(build(tree, text), target):
+                    said = f"{found.said[0].upper()}{found.said[1:]}."
                     best.append((found.cost, Repair(text, said, "formula", found.edits)))
         return best
 
@@ -114,172 +104,166 @@ class Mender:
 
     def _term(self, node: Node, link: Link | None = None, first: bool = True) -> Term:
         if node not in self._terms:
-            self._terms[node] = Term(node, link or Link(1, node.start, node.start), first)
+            sign = link or Link(1, node.start, node.start)
+            self._terms[node] = Term(node, sign, first, node is self.tree.inside())
         return self._terms[node]
+
+    def _terms_of(self, node: Node, need: _Need) -> Iterator[tuple[Term, _Need]]:
+        """Each term, and what it would need to be if the others were right."""
+        if node.kind != "sum":
+            yield self._term(node), need
+            return
+        gap = self._step(need, partial(_less, node))
+        for i, (part, link) in enumerate(zip(node.parts, node.links, strict=True)):
+            yield self._term(part, link, not i), self._step(gap, partial(_plus, part, link.weight))
 
     def _whole(self, need: _Need) -> Iterator[Slip]:
         root = self.tree.inside()
-        if root.kind == "sum":  # a factor may be missing from all of it
-            with suppress(ZeroDivisionError):
-                term = self._term(root)
-                yield from self.slips.scaling(term, term.factors, need.value / self.values[root])
+        if root.kind == "sum" and exact(self.values[root]) != 0:  # it may lack a common factor
+            term = self._term(root)
+            yield from self._factors(term, term.factors, self._step(need, partial(_over, root)), "")
         yield from self._expression(root, need, "")
 
     def _expression(self, node: Node, need: _Need, place: str) -> Iterator[Slip]:
         """Slips in a whole formula, or in the inside of one pair of brackets."""
-        gap = self._step(need, lambda wanted, has: wanted - has[node])
-        yield from (s.within(place) for s in self._missing_term(node, gap))
-        if node.kind != "sum":
-            yield from self._product(self._term(node), need, place)
-            return
-        if len(node.parts) > 1 and exact(need.value + self.values[node]) == 0:
+        yield from self._missing_term(node, need, place)
+        several = node.kind == "sum" and len(node.parts) > 1
+        if several and exact(need.value + self.values[node]) == 0:
             edits = [self.author.flip(link, not i) for i, link in enumerate(node.links)]
             cost = 1.1 if all(link.weight < 0 for link in node.links) else 1.4
             yield slip(cost, edits, "the sign of every term is reversed").within(place)
-        for i, (part, link) in enumerate(zip(node.parts, node.links, strict=True)):
-            wanted = self._step(
-                gap, lambda g, has, p=part, w=link.weight: has[p] + (g if w > 0 else -g)
-            )
-            if exact(wanted.value) != 0:
-                yield from self._product(self._term(part, link, not i), wanted, place, among=node)
-            elif len(node.parts) > 1:
-                said = f"the term {brief(part)} should not be there"
+        for i, (term, wanted) in enumerate(self._terms_of(node, need)):
+            if several and exact(wanted.value) == 0:
+                said = f"the term {brief(term.node)} should not be there"
                 yield slip(1.15, [self.author.remove_term(node, i)], said).within(place)
-
-    def _product(
-        self, term: Term, need: _Need, place: str, among: Node | None = None
-    ) -> Iterator[Slip]:
-        with suppress(ZeroDivisionError):
-            ratio = self._step(need, lambda wanted, has: wanted / has[term.node])
-            yield from self._factors(term, term.factors, ratio, place, among)
+                continue
+            with suppress(ZeroDivisionError):
+                ratio = self._step(wanted, partial(_over, term.node))
+                yield from self._factors(
+                    term, term.factors, ratio, place, node if several else None
+                )
 
     def _factors(
-        self, term: Term, factors: list[Factor], ratio: _Need, place: str, among: Node | None
+        self, term: Term, factors: list[Factor], ratio: _Need, place: str, among: Node | None = None
     ) -> Iterator[Slip]:
         """Slips among ``factors``, or inside one of them, that multiply the term by ``ratio``."""
-        value = ratio.value
-        size = (
-            (value.p.bit_length() + value.q.bit_length()) / 2000 if isinstance(value, fmpq) else 5
-        )
-        self.budget.spend((len(factors) + len(self.primes.primes) / 10) * (1 + size) ** 2)
-        found = list(self.slips.scaling(term, factors, value))
-        if (new := self._short_formula(ratio)) is not None:
-            sides = ((side, new**side) for side in (1, -1))
-            found += [
-                self.slips.missing_factor(term, factors, side, f) for side, f in sides if f.is_Add
-            ]
-        if found:
-            own = among is not None and len(term.factors) > 1
-            here = f"the term {brief(term.node)}" if own else place
-            if among is not None and not own:
-                here = brief(among) if len(among.parts) < 5 else f"the term {brief(term.node)}"
-            yield from (s.within(here) for s in found)
-
-        def scaled(node: Node, side: int) -> _Need:
-            return self._step(ratio, lambda r, has: has[node] * r**side)
+        effort = (1 + degree(ratio.value) / 60) ** 2
+        self.budget.spend((len(factors) + len(self.primes.primes) / 10) * effort)
+        found = list(self.slips.scaling(term, factors, ratio.value))
+        for side in (1, -1) if ratio.formula and ratio.value else ():
+            if (ratio.value**side).q < 1000 and (new := self._short(ratio)) and (new**side).is_Add:
+                found.append(self.slips.missing_factor(term, factors, side, new**side))
+        if found and among and ("…" in place or not place.startswith("(")):
+            found = [s.within(f"the term {brief(term.node)}") for s in found]
+        yield from (s.within(place) for s in found)
 
         def where(side: int) -> str:
-            is_fraction = not place and among is None and any(f.side < 0 for f in term.factors)
-            return ("the numerator" if side > 0 else "the denominator") if is_fraction else place
+            if place or among or all(factor.side > 0 for factor in term.factors):
+                return place
+            return "the numerator" if side > 0 else "the denominator"
 
-        sides_in_play = {factor.side for factor in factors}
-        lone = [(node, side, False) for node, side in term.bracketed if side in sides_in_play]
+        sides = {factor.side for factor in factors}
+        lone = [(node, side, False) for node, side in term.bracketed if side in sides]
         if len(term.factors) > 1:
             lone += [(f.node, f.side, True) for f in factors if f.node.kind == "name"]
         for node, side, wrap in lone:
-            gap = self._step(scaled(node, side), lambda wanted, has, n=node: wanted - has[n])
-            yield from (s.within(where(side)) for s in self._missing_term(node, gap, wrap))
+            need = self._step(ratio, partial(_times, node, side))
+            yield from self._missing_term(node, need, where(side), wrap)
         for factor in factors:
-            if factor.node.parts and factor.node.kind != "sum":
-                for inner, need in self._within(factor, scaled(factor.node, factor.side)):
-                    whole_side = sum(f.side == factor.side for f in term.factors) == 1
-                    inside = where(factor.side) if whole_side and among is None else ""
-                    yield from self._expression(inner.inside(), need, inside or brief(factor.node))
+            if factor.base.parts and factor.node.kind != "sum":
+                whole_side = sum(other.side == factor.side for other in term.factors) == 1
+                inside = (not among and whole_side and where(factor.side)) or brief(factor.base)
+                need = self._step(ratio, partial(_times, factor.node, factor.side))
+                for inner, inner_need in self._undo(factor, need):
+                    yield from self._expression(inner.inside(), inner_need, inside)
 
-    def _within(self, factor: Factor, need: _Need) -> list[tuple[Node, _Need]]:
+    def _undo(self, factor: Factor, need: _Need) -> list[tuple[Node, _Need]]:
         """Undo a power or a function, to find what its argument would need to be."""
-        node, value = factor.node, need.value
-        if factor.base is not node:
-            found = roots(value, factor.exponent) if factor.base.parts else []
-            return [(factor.base, _Need(root)) for root in found]
-        if node.kind == "group":
+        node, values = factor.base, [need.value]
+        if node is not factor.node:
+            values = roots(need.value, factor.exponent)
+        elif node.kind == "group":
             return [(node, need)]
-        value, last = arb(value), node.parts[-1]
+        if node.kind in ("group", "fraction"):
+            return [(node, _Need(value)) for value in values]
+        if self.rational or not values:
+            return []
+        value, last = arb(values[0]), node.parts[-1]
         if node.kind == "power":
             base, exponent = (arb(self.values[part]) for part in node.parts)
-            return [
-                (node.parts[0], _Need(value ** (1 / exponent))),
-                (last, _Need(value.log() / base.log())),
-            ]
-        inverse = (
-            value**node.value
-            if node.kind == "root"
-            else value.log()
-            if node.kind == "exp"
-            else value.exp()
-        )
-        return [(last, _Need(inverse))]
+            in_exponent = last, _Need(value.log() / base.log())
+            return [(node.parts[0], _Need(value ** (1 / exponent))), in_exponent]
+        if node.kind == "root":
+            return [(last, _Need(value**node.value))]
+        return [(last, _Need(value.log() if node.kind == "exp" else value.exp()))]
 
-    def _missing_term(self, node: Node, gap: _Need, wrap: bool = False) -> Iterator[Slip]:
+    def _missing_term(self, node: Node, need: _Need, place: str, wrap: bool = False) -> list[Slip]:
+        gap, new = self._step(need, partial(_less, node)), None
         if monomial := self.primes.monomial(gap.value):
             new = sympy.Mul(monomial[0], *(s**n for s, n in monomial[1].items()))
-            yield self.slips.missing_term(node, new, wrap=wrap)
-        elif not wrap and (new := self._short_formula(gap)) is not None and not new.is_Add:
-            yield self.slips.missing_term(node, new)
+        elif gap.formula and not wrap:
+            is_polynomial = self.primes.monomial(fmpq(gap.value.q))
+            if is_polynomial or degree(gap.value) <= 8:
+                new = self._short(gap)
+        if not new or new.is_Add or not self._is_natural(new):
+            return []
+        return [self.slips.missing_term(node, new, wrap=wrap).within(place)]
 
-    def _short_formula(self, need: _Need) -> sympy.Expr | None:
-        """The factored formula of a value, if short. A long one has a value with many digits."""
-        value = need.value
-        if not need.formula or (value.p * value.q).bit_length() > PRIME_BITS * _LONGEST_ADDITION:
-            return None
-        ratio = need.formula().reduced()
-        if max(len(ratio.top), len(ratio.bottom)) > 60:
+    def _is_natural(self, term: sympy.Expr) -> bool:
+        """Any error can be undone by a term such as x(right - wrong), which explains nothing.
+
+        So a bracket that divides, has an exponent, or holds a difference other than 1 - c must be
+        one that the formula has already.
+        """
+        raised = {power.base for power in term.atoms(sympy.Pow)}
+        for bracket in term.atoms(sympy.Add):
+            is_complement = len(bracket.args) == 2 and bracket.args[0].is_number
+            if bracket in raised or not (bracket.is_positive or is_complement):
+                value = abs(Values(self.primes.point)[bracket])
+                if all(abs(self.values[n]) != value for n in self.values if n.kind == "sum"):
+                    return False
+        return True
+
+    def _short(self, need: _Need) -> sympy.Expr | None:
+        """The factored formula of a value, if it is short."""
+        if not need.formula or degree(need.value) > _LONGEST_ADDITION:
             return None
         self.budget.spend(50)
-        new = ratio.factored()
+        ratio = need.formula().reduced()
+        new = ratio.factored() if len(ratio.top) + len(ratio.bottom) <= 80 else None
         size = sum(part.is_Atom for part in sympy.preorder_traversal(new)) if new else 0
-        return new if 0 < size <= _LONGEST_ADDITION else None
+        return new if size <= _LONGEST_ADDITION else None
 
     def _renamings(self, target: Any) -> Iterator[Slip]:
         """A symbol that is wrong wherever it appears."""
-        wanted = sorted(self.derived.free_symbols, key=str)
-        foreign = {name for name in self.leaves if isinstance(name, str)} - {s.name for s in wanted}
-        for old in foreign if len(foreign) == 1 else ():
-            for new in wanted if self.leaves[old] > 1 else ():
-                self.budget.spend(self.leaves.total() / 4)
-                values = self._values(self.primes.by_name | {old: self.primes.by_name[new.name]})
-                with suppress(ZeroDivisionError):
-                    if exact(values[self.tree] - target) == 0:
-                        nodes = (n for n in self.tree.walk() if n.kind == "name" and n.value == old)
-                        edits = [
-                            self.author.put(n.start, n.end, self.author.name(new.name))
-                            for n in nodes
-                        ]
-                        yield slip(
-                            1.3, edits, f"every {pretty(symbol(old))} should be {pretty(new)}"
-                        )
+        foreign = [s for s in self.printed - self.derived.free_symbols if self.leaves[s.name] > 1]
+        if len(foreign) != 1:
+            return
+        old, by_name = foreign[0].name, self.primes.by_name
+        nodes = [node for node in self.tree.walk() if node.kind == "name" and node.value == old]
+        for new in sorted(self.derived.free_symbols, key=str):
+            self.budget.spend(self.leaves.total() / 4)
+            with suppress(ZeroDivisionError):
+                value = NodeValues.at(by_name | {old: by_name[new.name]})[self.tree]
+                if exact(value - target) == 0:
+                    edits = [self.author.rename(node, new) for node in nodes]
+                    yield slip(1.3, edits, f"every {pretty(foreign[0])} should be {pretty(new)}")
 
     def _on_both_sides(self, need: _Need) -> Iterator[Slip]:
         """One slip in a numerator together with one in its denominator."""
-        root = self.tree.inside()
-        fractions = [(self._term(root), need)] if root.kind != "sum" else []
-        gap = self._step(need, lambda wanted, has: wanted - has[root])
-        if root.kind == "sum" and len(root.parts) <= 4:
-            for i, (part, link) in enumerate(zip(root.parts, root.links, strict=True)):
-                wanted = self._step(
-                    gap, lambda g, has, p=part, w=link.weight: has[p] + (g if w > 0 else -g)
-                )
-                fractions.append((self._term(part, link, not i), wanted))
-        for term, wanted in fractions:
+        terms = list(self._terms_of(self.tree.inside(), need))
+        for term, wanted in terms if len(terms) <= 4 else ():
             above, below = ([f for f in term.factors if f.side == side] for side in (1, -1))
-            if above and below and wanted.formula and wanted.value and self.values[term.node]:
-                whole = wanted.value / self.values[term.node]
-                for share in self._shares(above, below, wanted.formula().reduced()):
-                    pair = []
-                    for factors, ratio in ((above, share), (below, whole / share)):
-                        found = self._factors(term, factors, _Need(ratio), "", None)
-                        pair.append(sorted((s for s in found if s.cost < 1.5), key=_rank)[:3])
-                    yield from (first + second for first in pair[0] for second in pair[1])
+            if not (above and below and wanted.formula and wanted.value and self.values[term.node]):
+                continue
+            whole = wanted.value / self.values[term.node]
+            for share in self._shares(above, below, wanted.formula().reduced()):
+                for first in self._plain_slips(term, above, share):
+                    yield from (first + s for s in self._plain_slips(term, below, whole / share))
+
+    def _plain_slips(self, term: Term, factors: list[Factor], ratio: fmpq) -> list[Slip]:
+        found = self._factors(term, factors, _Need(ratio), "")
+        return sorted((s for s in found if s.cost < ONE_SLIP), key=Slip.rank)[:2]
 
     def _shares(self, above: list[Factor], below: list[Factor], wanted: Ratio) -> list[fmpq]:
         """Guesses at the factor by which the numerator alone is wrong.
@@ -287,11 +271,8 @@ class Mender:
         The author's fraction need not be in lowest terms, so the factor common to its two sides
         is guessed: from their gcd, by division, and from their first and last terms.
         """
-        top, bottom = (self.field[sympy.Integer(1)] for _ in range(2))
-        for factor in above:
-            top *= self.formulas[factor.node]
-        for factor in below:
-            bottom *= self.formulas[factor.node]
+        one = self.field[sympy.Integer(1)]
+        top, bottom = (prod((self.formulas[f.node] for f in s), start=one) for s in (above, below))
 
         def at(poly: Any) -> fmpq:
             return fmpq(poly(*(self.primes.primes.values() or [1])))
@@ -300,20 +281,33 @@ class Mender:
             i %= len(poly)
             return at(self.field.ring.term(poly.coefficient(i), poly.monomial(i)))
 
-        shared = top.top.gcd(bottom.top)
+        shared = top.top / self.field.cancel(top.top, bottom.top)[0]
         common = [fmpq(1), fmpq(-1), at(shared)]
         for printed, right in ((top, wanted.top), (bottom, wanted.bottom)):
             scale = at(printed.bottom)
-            common.append(at(printed.top // right) / scale)
-            for known in (self.field.ring.constant(1), shared):
+            if printed.top.total_degree() < 40:
+                common.append(at(printed.top // right) / scale)
+            for known in (one.top, shared):
                 rest = printed.top / known
                 common += [at(known) * end(rest, i) / end(right, i) / scale for i in (0, -1)]
         printed_top = at(top.top) / at(top.bottom)
         return list(dict.fromkeys(g * at(wanted.top) / printed_top for g in common if g))
 
 
-def _rank(found: Slip) -> tuple[float, int]:
-    return round(found.cost, 2), sum(edit.end - edit.start + len(edit.new) for edit in found.edits)
+def _less(node: Node, wanted: Any, has: NodeValues) -> Any:
+    return wanted - has[node]
+
+
+def _plus(node: Node, sign: int, gap: Any, has: NodeValues) -> Any:
+    return has[node] + gap if sign > 0 else has[node] - gap
+
+
+def _over(node: Node, wanted: Any, has: NodeValues) -> Any:
+    return wanted / has[node]
+
+
+def _times(node: Node, side: int, ratio: Any, has: NodeValues) -> Any:
+    return has[node] * ratio**side
 
 
 def _leaves(tree: Node) -> Counter[Any]:

@@ -13,10 +13,12 @@ import sympy
 from ..chain import Chain
 from ..formula import as_expression, pretty, to_text
 from .finding import Repair
-from .identity import Budget, GaveUp, Point, Values, proved_equal, value_at
+from .identity import Point, Values, proved_equal, value_at
 from .numbers import MAX_CHANCE, check_numbers
+from .ratios import Budget, GaveUp
 from .repair import MOST_REPAIRS, Mender
 from .repair_point import exact
+from .repair_slips import ONE_SLIP
 
 MEASURES = (
     "mttf",
@@ -27,7 +29,6 @@ MEASURES = (
     "mean_down_time",
 )
 Measure = str | Callable[[Chain], Any]
-COST = 1.5  # of a changed rate: more than one plain slip in a formula, less than two
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def model_repairs(
 ) -> Iterator[tuple[float, Repair]]:
     """Neighbours for which the formula is right: as it stands, or else with one slip mended."""
     point, budget = mender.primes.point, mender.budget
-    what = "is the MTTF of" if measure == "mttf" else "is right for"
+    what = "gives the MTTF of" if measure == "mttf" else "is right for"
     # A function might round a chain of numbers, so it is given the chain with its symbols.
     at, extra = (None, len(to_text(mender.derived)) / 2) if callable(measure) else (point, 0)
     values, found = [], 0
@@ -111,14 +112,14 @@ def model_repairs(
                 printed, neighbour.solve(measure, budget)
             ):
                 said = f"The formula {what} the chain whose {neighbour}."
-                yield COST, Repair(to_text(neighbour.rate), said, "model")
+                yield ONE_SLIP, Repair(to_text(neighbour.rate), said, "model")
                 if (found := found + 1) == MOST_REPAIRS:
                     return
     for neighbour, value in values if with_a_slip and not found else ():
-        if slips := [slip for slip in mender.candidates(value) if slip.cost < 1.3]:
+        if slips := [slip for slip in mender.candidates(value) if slip.cost < ONE_SLIP]:
             for cost, repair in mender.proved(slips, neighbour.solve(measure, budget))[:1]:
-                said = f"{repair.description} The formula then {what} the chain whose {neighbour}."
-                yield COST + cost, Repair(to_text(neighbour.rate), said, "model", repair.edits)
+                said = f"{repair.description} Then the formula {what} the chain whose {neighbour}."
+                yield ONE_SLIP + cost, Repair(to_text(neighbour.rate), said, "model", repair.edits)
 
 
 def number_repairs(

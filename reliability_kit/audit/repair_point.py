@@ -15,8 +15,9 @@ from typing import Any
 import sympy
 from flint import arb, fmpq
 
-from ..formula.grammar import Node
-from .identity import PRECISION, fold
+from ..formula.grammar import Node, whole_exponent
+from .identity import PRECISION
+from .ratios import fold
 
 PRIME_BITS = 32
 _LARGEST_COEFFICIENT = 10**7
@@ -36,6 +37,13 @@ def exact(value: Any) -> fmpq | None:
     return simple if value.overlaps(arb(simple)) else None
 
 
+def degree(value: Any) -> float:
+    """Roughly the degree of the formula behind a value, judged by its length in bits."""
+    if not isinstance(value, fmpq):
+        return 60
+    return (value.p.bit_length() + value.q.bit_length()) / PRIME_BITS
+
+
 class PrimePoint:
     """The point. Where exponentials would swamp each other, its primes are scaled to below 1."""
 
@@ -51,7 +59,8 @@ class PrimePoint:
         """The coefficient and the exponents of the single term that has this value."""
         if not (value := exact(value)):
             return None
-        ends, exponents = [int(value.p), int(value.q)], {}
+        ends = [int(value.p), int(value.q)]
+        exponents: dict[sympy.Symbol, int] = {}
         for symbol, prime in self.primes.items():
             for end, step in ((0, 1), (1, -1)):
                 while ends[end] % prime == 0:
@@ -69,6 +78,10 @@ class NodeValues(dict[Node, Any]):
     def __init__(self, leaf: Callable[[Node], Any]) -> None:
         super().__init__()
         self.leaf = leaf
+
+    @classmethod
+    def at(cls, point: dict[str, fmpq]) -> NodeValues:
+        return cls(lambda leaf: point[leaf.value] if leaf.kind == "name" else leaf.value)
 
     def __missing__(self, node: Node) -> Any:
         parts = [self[part] for part in node.parts]
@@ -91,22 +104,6 @@ class NodeValues(dict[Node, Any]):
                 value = getattr(arb(parts[0]), node.kind)()
         self[node] = value
         return value
-
-
-def whole_exponent(power: Node) -> int | None:
-    """The exponent, if it is written as a whole number."""
-    node, sign = power.parts[1].inside(), 1
-    if node.kind == "sum" and len(node.parts) == 1:
-        node, sign = node.parts[0], node.links[0].weight
-    return sign * int(node.value.p) if node.kind == "number" and node.value.q == 1 else None
-
-
-def has_only_whole_powers(tree: Node) -> bool:
-    return not any(
-        node.kind in ("exp", "log", "root")
-        or (node.kind == "power" and whole_exponent(node) is None)
-        for node in tree.walk()
-    )
 
 
 def roots(value: Any, n: int) -> list[Any]:

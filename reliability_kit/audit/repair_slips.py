@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import product
+from dataclasses import dataclass, field, replace
+from itertools import permutations, product
 from typing import Any
 
 import sympy
 
 from ..formula import pretty
-from ..formula.grammar import Link, Node
+from ..formula.grammar import Link, Node, whole_exponent
 from ..formula.names import split_name
 from .finding import Edit
-from .repair_point import NodeValues, PrimePoint, exact, whole_exponent
+from .repair_point import NodeValues, PrimePoint, exact
 from .repair_text import Author, Factor, spoken
+
+ONE_SLIP = 1.5  # the cost of any plain slip is below this; a changed rate costs this much
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,13 @@ class Slip:
         return Slip(self.cost + other.cost, tuple(edits), f"{self.said}, and {other.said}")
 
     def within(self, place: str) -> Slip:
-        return Slip(self.cost, self.edits, f"in {place}, {self.said}") if place else self
+        is_placed = (
+            self.said.startswith("in ") or f" {place.removeprefix('the term ')} is " in self.said
+        )
+        return self if is_placed or not place else replace(self, said=f"in {place}, {self.said}")
+
+    def rank(self) -> tuple[float, int]:
+        return round(self.cost, 2), sum(e.end - e.start + len(e.new) for e in self.edits)
 
 
 def slip(cost: float, edits: list[Edit], said: str) -> Slip:
@@ -44,6 +52,7 @@ class Term:
     node: Node
     link: Link  # its sign
     first: bool
+    whole: bool  # it is the entire formula
     factors: list[Factor] = field(default_factory=list)
     bracketed: list[tuple[Node, int]] = field(default_factory=list)  # lone terms, and their sides
 
@@ -90,6 +99,10 @@ class Slips:
             changes.append(swaps)
         else:
             changes += [list(self._exponent(term, factors, *item)) for item in exponents.items()]
+        for side in (1, -1) if len(changes) > 1 and number > 0 else ():
+            new = sympy.Mul(number, *(s**n for s, n in exponents.items())) ** side
+            if sympy.denom(new) == 1 and len(changes) <= 3:
+                yield self.missing_factor(term, factors, side, new)
         if 0 < len(changes) <= 2:
             yield from (sum(chosen[1:], chosen[0]) for chosen in product(*(c[:3] for c in changes)))
 
@@ -98,7 +111,8 @@ class Slips:
         if term.node.kind == "sum":
             start, end = term.node.start, term.node.end
             edits = [Edit(start, start, f"{self.author.minus}("), Edit(end, end, ")")]
-        return slip(0.95, edits, "the sign is reversed")
+        subject = "the whole formula" if term.whole else brief(term.node)
+        return slip(0.95, edits, f"the sign of {subject} is reversed")
 
     def _misplaced(self, term: Term, factor: Factor, ratio: Any) -> Iterator[Slip]:
         """A factor on the wrong side of the bar; a bracket too many, or to the wrong power."""
@@ -111,7 +125,7 @@ class Slips:
                 term.node, others, -factor.side, self.author.sealed(factor.node)
             )
             side = "denominator" if factor.side > 0 else "numerator"
-            said = f"{brief(factor.node)} belongs in the {side}"
+            said = f"the factor {brief(factor.node)} belongs in the {side}"
             yield slip(1.05, self.author.remove(factor) + there, said)
         if factor.base.kind not in ("name", "number"):
             for new in sorted({0, 1, 2, 3, n - 1, n + 1, -n} - {n}):
@@ -127,11 +141,11 @@ class Slips:
 
     def missing_factor(self, term: Term, factors: list[Factor], side: int, new: sympy.Expr) -> Slip:
         written, said = self.author.write(new), pretty(new)
-        if new.is_Add:
+        has_side = any(factor.side == side for factor in factors)
+        if new.is_Add or (new.is_Mul and not has_side):
             written, said = f"({written})", f"({said})"
         edits = self.author.insert(term.node, factors, side, written)
-        has_side = any(factor.side == side for factor in factors)
-        cost = (1.1 if has_side else 1.4) + 0.4 * new.is_Add
+        cost = (1.1 if has_side else 1.4) + 0.42 * new.is_Add + 0.45 * len(new.args) * new.is_Mul
         return slip(cost, edits, f"a factor {said} is missing{' below the bar' * (side < 0)}")
 
     def _coefficient(self, term: Term, factors: list[Factor], ratio: Any) -> Iterator[Slip]:
@@ -141,7 +155,7 @@ class Slips:
             new = sympy.Rational(int(old.p), int(old.q)) * ratio**factor.side
             written = self.author.number(new) if new.q == 1 or old.q != 1 else None
             edits = [Edit(node.start, node.end, written or f"({new})")]
-            said = f"{spoken(node)} should be {written or new}"
+            said = f"the number {spoken(node)} should be {written or new}"
             yield slip(
                 1.0 if written else 1.45, self.author.remove(factor) if new == 1 else edits, said
             )
@@ -154,23 +168,20 @@ class Slips:
 
     def _swaps(self, factors: list[Factor], exponents: dict[Any, int]) -> Iterator[Slip]:
         """One symbol printed for another, or two that have changed places."""
-        if len(exponents) != 2 or sum(exponents.values()):
+        if len(exponents) != 2 or sum(exponents.values()) != 0:
             return
-        lost, gained = sorted(exponents, key=exponents.__getitem__)
-        old, new, n = pretty(lost), pretty(gained), exponents[gained]
-        alike = split_name(lost.name)[0] == split_name(gained.name)[0]
-        for factor in _named(factors, lost):
-            edit = self.author.put(
-                factor.base.start, factor.base.end, self.author.name(gained.name)
-            )
-            if factor.side * factor.exponent == n:
-                yield slip(0.9 if alike else 1.0, [edit], f"{old} should be {new}")
-            for other in _named(factors, gained):
-                if factor.side * factor.exponent - other.side * other.exponent == n:
-                    back = self.author.put(
-                        other.base.start, other.base.end, self.author.name(lost.name)
-                    )
-                    yield slip(1.2, [edit, back], f"{old} and {new} should change places")
+        rename = self.author.rename
+        for old, new in permutations(exponents):
+            alike = split_name(old.name)[0] == split_name(new.name)[0]
+            for factor in _named(factors, old):
+                edit, n = rename(factor.base, new), factor.side * factor.exponent
+                if n == exponents[new]:
+                    said = f"the symbol {pretty(old)} should be {pretty(new)}"
+                    yield slip(0.9 if alike else 1.0, [edit], said)
+                for other in _named(factors, new):
+                    if n - other.side * other.exponent == exponents[new] > 0:
+                        said = f"the symbols {pretty(old)} and {pretty(new)} should change places"
+                        yield slip(1.2, [edit, rename(other.base, old)], said)
 
     def _exponent(self, term: Term, factors: list[Factor], symbol: Any, n: int) -> Iterator[Slip]:
         present = [
@@ -188,7 +199,8 @@ class Slips:
                 Edit(node.start, node.start, "("),
                 Edit(node.end, node.end, edits[0].new + ")"),
             ]
-        cost = 1.2 + 0.15 * wrap + 0.4 * bool(new.atoms(sympy.Add))
+        cost = 1.27 + 0.17 * wrap + 0.2 * (sympy.denom(new) != 1)
+        cost += 0.2 * sum(len(bracket.args) for bracket in new.atoms(sympy.Add))
         return slip(cost, edits, f"a term {pretty(new)} is missing")
 
 

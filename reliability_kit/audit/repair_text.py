@@ -101,6 +101,9 @@ class Author(Plain):
         new = " " * merge(left, new) + new
         return Edit(start, end, new + " " * merge(left + new, right))
 
+    def rename(self, node: Node, new: sympy.Symbol) -> Edit:
+        return self.put(node.start, node.end, self.name(new.name))
+
     def number(self, value: sympy.Rational) -> str | None:
         """A whole number or a short decimal."""
         if 10**9 % value.q:

@@ -12,7 +12,15 @@ import flint
 from lark import Lark, Token, Transformer, UnexpectedToken
 from lark.lexer import Lexer
 
-from .limits import MAX_DIGITS, MAX_EXPONENT, MAX_NESTING, FormulaError, error_at, require
+from .limits import (
+    MAX_DEGREE,
+    MAX_DIGITS,
+    MAX_EXPONENT,
+    MAX_NESTING,
+    FormulaError,
+    error_at,
+    require,
+)
 from .tokens import SUPERSCRIPTS, tokens
 
 _GRAMMAR = """
@@ -84,7 +92,7 @@ def _decimal(text: str) -> flint.fmpq:
     digits, _, exponent = text.lower().partition("e")
     whole, _, decimals = digits.partition(".")
     shift = flint.fmpz(exponent.removeprefix("+") or "0")
-    require(abs(shift), MAX_EXPONENT, "for an exponent")
+    require(abs(int(shift)), MAX_EXPONENT, "for an exponent")
     return flint.fmpz((whole + decimals).removeprefix("+")) * flint.fmpq(10) ** (
         shift - len(decimals)
     )
@@ -145,6 +153,7 @@ class _Builder(Transformer[Token, Node]):
 
     def product(self, items: list[Any]) -> Node:
         parts, links = _linked(items)
+        require(len(parts), MAX_DEGREE, "factors in a product")
         for i in range(1, len(parts)):
             if links[i].start == links[i].end:
                 _refuse_ambiguous(parts, links, i)
@@ -191,7 +200,7 @@ def read_tree(text: str, known: Iterable[str] = ()) -> Node:
     known = frozenset(known)
     found = tokens(text, known)
     try:
-        tree: Any = _parser().parse(found)  # type: ignore[arg-type]
+        tree: Any = _parser().parse(found)
     except UnexpectedToken as error:
         if error.token.type == "$END":
             raise error_at(text, found[-1].start_pos or 0, "The formula ends too soon") from None
@@ -212,3 +221,19 @@ def _mark_exponentials(tree: Node) -> None:
             exponent = node.parts[1].inside()
             if exponent.kind != "number" or exponent.value.q != 1 or exponent.value < 0:
                 node.kind, node.parts = "exp", node.parts[1:]
+
+
+def whole_exponent(power: Node) -> int | None:
+    """The exponent, if it is written as a whole number."""
+    node, sign = power.parts[1].inside(), 1
+    if node.kind == "sum" and len(node.parts) == 1:
+        node, sign = node.parts[0], node.links[0].weight
+    return sign * int(node.value.p) if node.kind == "number" and node.value.q == 1 else None
+
+
+def has_only_whole_powers(tree: Node) -> bool:
+    return not any(
+        node.kind in ("exp", "log", "root")
+        or (node.kind == "power" and whole_exponent(node) is None)
+        for node in tree.walk()
+    )

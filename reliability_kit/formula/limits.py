@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from math import ceil, comb, prod
+from math import comb, prod
 from typing import NamedTuple
 
 import sympy
 
 MAX_LENGTH = 500_000
-MAX_TOKENS = 100_000
+MAX_TOKENS = 80_000
 MAX_NESTING = 50
 MAX_FUNCTION_NESTING = 5
+MAX_POWER_NESTING = 12
+MAX_FUNCTIONS = 1_000
 MAX_EXPONENT = 1_000
 MAX_DEGREE = 10_000
+MAX_DEGREE_UNDER_ROOT = 60
 MAX_DIGITS = 10_000
 MAX_DIGITS_UNDER_ROOT = 300
 MAX_TERMS = 2_000_000
@@ -38,6 +41,7 @@ class Size(NamedTuple):
     degree: int = 0
     digits: float = 0
     functions: int = 0  # depth of nested functions and roots
+    powers: int = 0  # depth of brackets that are raised to a power or divided by
     variables: frozenset[sympy.Expr] = frozenset()
 
 
@@ -61,16 +65,16 @@ class Sizes(dict[sympy.Expr, Size]):
         elif expr.is_Pow:
             size = self.of_power(*expr.args)
         else:
-            above, below, degree, digits, functions, variables = zip(
-                *(self[part] for part in expr.args), strict=True
+            above, below, degree, digits, functions, powers, variables = zip(
+                *(self[part] for part in expr.args or [sympy.Integer(1)]), strict=True
             )
-            shared = max(functions), frozenset().union(*variables)
+            shared = max(functions), max(powers), frozenset().union(*variables)
             if expr.is_Add:
                 size = Size(sum(above), max(below), max(degree), max(digits), *shared)
             elif expr.is_Mul:
                 size = Size(prod(above), prod(below), sum(degree), sum(digits), *shared)
             else:
-                size = Size(1, 1, 1, max(digits), max(functions) + 1, frozenset([expr]))
+                size = Size(1, 1, 1, max(digits), shared[0] + 1, shared[1], frozenset([expr]))
         self[expr] = size = _within_limits(size)
         return size
 
@@ -78,18 +82,27 @@ class Sizes(dict[sympy.Expr, Size]):
         """The size of a power, found before SymPy tries to work it out."""
         size = self[base]
         # Symbols in an exponent may cancel later, so every number in it counts.
-        n = max([1, *(ceil(abs(number)) for number in exponent.atoms(sympy.Rational))])
+        n = max([1, *(-(-abs(x.p) // x.q) for x in exponent.atoms(sympy.Rational))])
         require(n, MAX_EXPONENT, "for an exponent")
         above, below = (comb(terms + n - 1, n) for terms in (size.above, size.below))
         if exponent.could_extract_minus_sign():
             above, below = below, above
         functions, variables = size.functions, size.variables
         if not exponent.is_Integer:
-            require(size.digits, MAX_DIGITS_UNDER_ROOT, "digits under a root")
+            require(size.digits, MAX_DIGITS_UNDER_ROOT, "digits under a root or logarithm")
+            require(size.degree, MAX_DEGREE_UNDER_ROOT, "for the degree under a root or logarithm")
             functions = max(functions, self[exponent].functions) + 1
             variables |= {sympy.Tuple(base, exponent)}
         return _within_limits(
-            Size(above, below, size.degree * n, size.digits * n, functions, variables)
+            Size(
+                above,
+                below,
+                size.degree * n,
+                size.digits * n,
+                functions,
+                size.powers + base.is_Add,
+                variables,
+            )
         )
 
 
@@ -97,6 +110,7 @@ def _within_limits(size: Size) -> Size:
     require(size.degree, MAX_DEGREE, "for the total degree")
     require(size.digits, MAX_DIGITS, "digits in a number")
     require(size.functions, MAX_FUNCTION_NESTING, "functions or roots inside one another")
+    require(size.powers, MAX_POWER_NESTING, "denominators or powers inside one another")
     if max(size.above, size.below) > 1000:
         monomials = comb(size.degree + len(size.variables), size.degree)
         size = size._replace(above=min(size.above, monomials), below=min(size.below, monomials))

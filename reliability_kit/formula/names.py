@@ -47,7 +47,7 @@ _PLAIN_NAME = re.compile(
 )
 # In LaTeX an unbraced subscript is short, and up to three letters in a row are a product.
 _LATEX_NAME = re.compile(
-    rf"(?:{_GREEK}|{_IN_FONT}){_SHORT}"
+    rf"[α-ω]{_LATIN}[0-9]+|(?:{_GREEK}|{_IN_FONT}){_SHORT}"
     rf"|(?={_LATIN}{{4}}|(?:{'|'.join([*GREEK, *FUNCTIONS])})(?!{_LATIN})){_WORD}"
     rf"|{_LATIN}{_SHORT}"
 )
@@ -74,10 +74,12 @@ def normalise(text: str) -> str:
 @lru_cache(maxsize=4096)
 def canonical(spelling: str) -> str:
     """``\\beta_{1}``, ``β₁`` and ``beta_1`` are all ``beta1``; ``λc1`` is ``lambda_c1``."""
+    if re.fullmatch("(?!lam)[A-Za-z]+[0-9]*", spelling):
+        return spelling
     name, primes = re.subn(r"'|\^\{?\\prime\}?", "", spelling)
     name = re.sub(rf"{FONT}|\\(?:var|up(?!silon))?|[{{}}\s]", "", name).replace(",", "_")
     name = re.sub(rf"^{_GREEK}(?={_LATIN})|(?=[{''.join(_SUBSCRIPTS)}])", r"\g<0>_", name, count=1)
-    name = re.sub(r"^lamb?da?(?![a-z])", "lambda", name.translate(_SPELT_OUT))
+    name = re.sub(r"^lamda(?![a-z])", "lambda", name.translate(_SPELT_OUT))
     name = re.sub(r"(?<![0-9])_(?=[0-9])", "", re.sub("_+", "_", name)).rstrip("_")
     return name + "_prime" * primes
 
@@ -115,7 +117,7 @@ class Speller:
     def __init__(self, known: Iterable[str], latex: bool) -> None:
         self.known = frozenset(known)
         self._pattern = _LATEX_NAME if latex else _PLAIN_NAME
-        self._runs: dict[str, list[Piece]] = {}
+        self._runs: dict[tuple[str, tuple[str, ...]], list[Piece]] = {}
         self._by_key: dict[str, list[str]] = {}
         for name in sorted(self.known):
             self._by_key.setdefault(self._key(name), []).append(name)
@@ -128,11 +130,13 @@ class Speller:
             pieces.append((canonical(match[0]), end - start, match.end() - start))
             end = match.end()
         run = text[start:end]
-        if run not in self._runs:
+        # The run may end in a function, as in te^{-t} and texp(-t).
+        key = run, {"^": ("e",), "(": FUNCTIONS}.get(text[end : end + 1], ())
+        if key not in self._runs:
             settled = len(pieces) == 1 and pieces[0][0] in self.known.union(FUNCTIONS)
             worth_trying = self.known and not settled and 0 < len(run) < _LONGEST_RUN
-            self._runs[run] = (self._into_known(run) if worth_trying else None) or pieces
-        return [(name, start + a, start + b) for name, a, b in self._runs[run]]
+            self._runs[key] = (self._into_known(*key) if worth_trying else None) or pieces
+        return [(name, start + a, start + b) for name, a, b in self._runs[key]]
 
     @staticmethod
     def _key(name: str) -> str:
@@ -140,7 +144,7 @@ class Speller:
         stem, subscript = split_name(name)
         return stem + subscript.replace("_", "").lower()
 
-    def _into_known(self, run: str) -> list[Piece] | None:
+    def _into_known(self, run: str, endings: tuple[str, ...]) -> list[Piece] | None:
         unit = rf"(?:{_IN_FONT}|{_GREEK}|.){_PRIME}(?:{_INDEX}|\s*_\s*.|[0-9])*{_PRIME}"
         cuts = [0, *(match.end() for match in re.finditer(unit, run, re.DOTALL))]
         readings: dict[int, list[list[Piece]]] = {0: [[]]}
@@ -154,7 +158,12 @@ class Speller:
                 ):
                     longer = [[*before, (meant, start, end)] for before in readings[start][:2]]
                     readings.setdefault(end, []).extend(longer)
-        found = readings.get(len(run), [])
+        found = readings.get(len(run)) or [
+            [*before, (ending, len(run) - len(ending), len(run))]
+            for ending in endings
+            if run.endswith(ending)
+            for before in readings.get(len(run) - len(ending), [])
+        ]
         if len(found) > 1:
             first, second = ("*".join(name for name, _, _ in pieces) for pieces in found[:2])
             raise FormulaError(f"{run} is ambiguous: write {first} or {second}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import random
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -12,8 +12,18 @@ from typing import Any
 import flint
 import sympy
 
-from .grammar import Node, read_tree
-from .limits import MAX_DIGITS, FormulaError, Sizes, digits_of, error_at, require
+from .grammar import Node, has_only_whole_powers, read_tree
+from .limits import (
+    MAX_DIGITS,
+    MAX_DIGITS_UNDER_ROOT,
+    MAX_FUNCTIONS,
+    MAX_LENGTH,
+    FormulaError,
+    Sizes,
+    digits_of,
+    error_at,
+    require,
+)
 from .names import symbol, symbols
 
 _NOT_FINITE = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
@@ -48,24 +58,54 @@ def _parse_short(text: str) -> sympy.Expr:
 
 def build(tree: Node, text: str) -> sympy.Expr:
     """The expression for a tree, refusing each step that would go beyond a limit."""
-    sizes, residues = Sizes(), _Residues()
-    built: dict[str, sympy.Expr] = {}
+    nodes = list(tree.walk())
+    # Given positive symbols, SymPy may take minutes over the sign of a fraction in a denominator.
+    # A rational formula has the same form whatever the signs, so they are put in afterwards.
+    signs_later = tree.depth > 4 and has_only_whole_powers(tree)
+    builder = _Builder(
+        text, (lambda name: sympy.Symbol(symbol(name).name)) if signs_later else symbol
+    )
+    require(sum(n.kind in ("exp", "log", "root") for n in nodes), MAX_FUNCTIONS, "functions")
+    try:
+        for node in nodes:  # powers first: a bad one is refused before a long sum is built
+            if node.kind == "power":
+                builder.visit(node)
+        result = builder.visit(tree)
+    except OverflowError:
+        raise FormulaError("A number in the formula is too large to work with") from None
+    if not builder.sizes.keys().isdisjoint([sympy.I, *_NOT_FINITE]):
+        raise FormulaError("The formula has no real, finite value")
+    return _made_positive(result, {}) if signs_later else result
 
-    def power(base: sympy.Expr, exponent: sympy.Expr, node: Node) -> sympy.Expr:
-        sizes.of_power(base, exponent)
-        if exponent.could_extract_minus_sign() and residues[base] == 0:
-            raise error_at(text, node.start, "Division by zero")
-        if exponent.has(sympy.log):  # SymPy turns exp(n)^log(2) into 2^n
-            sizes.of_power(sympy.Tuple(*exponent.atoms(sympy.Rational)), exponent * base)
-        return exact_power(base, exponent)
 
-    def combine(node: Node) -> sympy.Expr:
-        parts = [visit(part) for part in node.parts]
+def _made_positive(expr: sympy.Expr, done: dict[sympy.Expr, sympy.Expr]) -> sympy.Expr:
+    if expr.is_Atom:
+        return symbol(expr) if expr.is_Symbol else expr
+    if expr not in done:
+        done[expr] = expr.func(*(_made_positive(part, done) for part in expr.args), evaluate=False)
+    return done[expr]
+
+
+class _Builder:
+    def __init__(self, text: str, named: Callable[[str], sympy.Symbol]) -> None:
+        self.named = named
+        self.text, self.sizes, self.residues = text, Sizes(), _Residues()
+        self.built: dict[str, sympy.Expr] = {}
+        self.digits = self.digits_under_roots = 0.0
+
+    def visit(self, node: Node) -> sympy.Expr:
+        key = node.kind + self.text[node.start : node.end]
+        if key not in self.built:
+            self.built[key] = self._combine(node, [self.visit(part) for part in node.parts])
+            self.sizes[self.built[key]]
+        return self.built[key]
+
+    def _combine(self, node: Node, parts: list[sympy.Expr]) -> sympy.Expr:
         match node.kind:
             case "number":
                 return sympy.Rational(int(node.value.p), int(node.value.q))
             case "name":
-                return symbol(node.value)
+                return self.named(node.value)
             case "group":
                 return parts[0]
             case "sum":
@@ -78,32 +118,39 @@ def build(tree: Node, text: str) -> sympy.Expr:
                 require(digits, MAX_DIGITS, "digits in a number")
                 for i, link in enumerate(node.links):
                     if link.weight < 0:
-                        parts[i] = power(parts[i], sympy.Integer(-1), node.parts[i])
+                        parts[i] = self._power(parts[i], sympy.Integer(-1), node.parts[i])
                 return sympy.Mul(*parts)
             case "power":
-                return power(parts[0], parts[1], node)
+                return self._power(parts[0], parts[1], node)
             case "root":
-                return power(parts[0], sympy.Rational(1, node.value), node)
-        sizes[sympy.Tuple(parts[0])]
-        if node.kind == "log":
-            if residues[parts[0]] == 0:
-                raise error_at(text, node.start, "The logarithm of zero is undefined")
-            return sympy.log(parts[0])
-        for logarithm in parts[0].atoms(sympy.log):  # SymPy turns exp(n log 2) into 2^n
-            sizes.of_power(logarithm.args[0], parts[0].xreplace({logarithm: sympy.Dummy()}))
+                return self._power(parts[0], sympy.Rational(1, node.value), node)
+            case "log":
+                self.sizes.of_power(parts[0], sympy.Rational(1, 2))  # the same limits as a root
+                if self.residues[parts[0]] == 0:
+                    raise error_at(self.text, node.start, "The logarithm of zero is undefined")
+                return sympy.log(parts[0])
+        self._limit_exponent(parts[0], parts[0])
         return sympy.exp(parts[0])
 
-    def visit(node: Node) -> sympy.Expr:
-        key = node.kind + text[node.start : node.end]
-        if key not in built:
-            built[key] = combine(node)
-            sizes[built[key]]
-        return built[key]
+    def _power(self, base: sympy.Expr, exponent: sympy.Expr, node: Node) -> sympy.Expr:
+        digits = self.sizes.of_power(base, exponent).digits
+        if not base.is_Add:  # SymPy works these numbers out at once
+            self.digits += digits
+            require(self.digits, MAX_LENGTH, "digits in all")
+        if not exponent.is_Integer:
+            self.digits_under_roots += digits_of(base.as_coeff_Mul()[0])
+            require(self.digits_under_roots, 2 * MAX_DIGITS_UNDER_ROOT, "digits under all roots")
+            self._limit_exponent(exponent, sympy.Tuple(base, exponent))
+        if exponent.could_extract_minus_sign() and self.residues[base] == 0:
+            raise error_at(self.text, node.start, "Division by zero")
+        return exact_power(base, exponent)
 
-    result = visit(tree)
-    if any(part is sympy.I or part in _NOT_FINITE for part in sizes if part.is_Atom):
-        raise FormulaError("The formula has no real, finite value")
-    return result
+    def _limit_exponent(self, exponent: sympy.Expr, whole: sympy.Basic) -> None:
+        if exponent.is_number:
+            require(abs(complex(exponent)), MAX_DIGITS, "for the size of an exponent")
+        for logarithm in exponent.atoms(sympy.log):  # SymPy turns exp(n log 2) into 2^n
+            numbers = whole.xreplace({logarithm: sympy.Dummy()}).atoms(sympy.Rational)
+            self.sizes.of_power(logarithm.args[0], max(map(abs, numbers), default=sympy.Integer(1)))
 
 
 def exact_power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:

@@ -51,6 +51,8 @@ def bare(text: str) -> str:
     """The right-hand side alone: its label, layout and final punctuation become spaces."""
     require(len(text), MAX_LENGTH, "characters")
     plain = _EQUATION_NUMBER.sub(_blank, normalise(text))
+    if match := re.search(r"-[\s&]*+\\\\[\s&]*+-", plain):
+        raise error_at(text, match.end() - 1, "A minus repeated after a line break is ambiguous")
     body = _LAYOUT.sub(_blank, plain)
     start = _after_label(text, plain, body)
     body = (" " * start + body[start:]).rstrip().rstrip(",;").rstrip()
@@ -98,7 +100,7 @@ def _new_line(plain: str, body: str, start: int, end: int) -> bool:
 
 def tokens(text: str, known: Iterable[str]) -> list[Token]:
     found: list[Token] = []
-    for kind, value, start, end in _scan(text, Speller(known, is_latex(text))):
+    for kind, value, start, end in _scan(text, Speller(known, is_latex(text) or "^{" in text)):
         found.append(Token(kind, value, start, end_pos=end))
         if len(found) > MAX_TOKENS:
             require(len(found), MAX_TOKENS, "symbols, numbers and operators")
