@@ -74,6 +74,8 @@ def test_the_callers_point_is_preferred_where_it_shows_the_difference():
         ("(a + b + c)^200", "(a + b + c)^199 (a + b) + (a + b + c)^199 c"),  # true, but vast
         ("a/3", sympy.Symbol("a") / 3.0),
         (MTTF, float(VALUE)),
+        ("0", 1e-17),
+        ("a", sympy.Piecewise((sympy.Symbol("a"), sympy.Symbol("a") > 1), (1, True))),
     ],
 )
 def test_what_cannot_be_decided_is_unchecked(printed, derived):

@@ -209,6 +209,7 @@ def test_symbols_and_substitutions():
 def test_writing():
     assert pretty("lambda_2 + 2*lambda_1") == "2λ₁ + λ₂"
     assert pretty(lam * (1 - c) / mu**2) == "λ(1 − c)/μ²"
+    assert [pretty(x) for x in (0.05, 2e-9, "0.9λ + μ/2")] == ["0.05", "2e-9", "0.9λ + μ/2"]
     assert to_text(2 * lam**2 / (mu + alpha)) == "2*lambda^2/(alpha + mu)"
     assert to_latex(c2 * beta2) == r"\beta_{2} \lambda_{c2}"
     assert to_latex("MTTF = (μ + 2λ)/(λ[λ + α])") == (

@@ -108,6 +108,14 @@ def test_a_changed_rate_together_with_a_slip():
     assert edited(printed, repair.edits) == f"{TOP}/(8λ₁(λ₁ + λ₂)³)"
 
 
+def test_a_distant_chain_is_not_explained_by_cutting_an_edge():
+    chain, other = line(["λ + α", "2λ + α"], ["μ", "μ"]), line(["3λ", "3λ"], ["μ", "μ"])
+    finding = rk.check(
+        other.availability(), chain.availability(), chain=chain, measure="availability"
+    )
+    assert (finding.cause, finding.repairs) == ("unexplained", ())
+
+
 def check_cost(printed):
     return rk.check(
         printed, 18e6 / FIVE.mttf(), at=AT, chain=FIVE, measure=lambda c: 18e6 / c.mttf()

@@ -36,6 +36,7 @@ from .numbers import check_numbers
 from .ratios import PROOF_WORK, Budget, Field, GaveUp
 from .repair import MOST_REPAIRS, Mender
 from .repair_model import MEASURES, Measure, model_repairs, number_repairs
+from .repair_slips import ONE_SLIP
 
 SEARCH_WORK = 150_000  # each unit is about the work of looking at one factor
 ROUNDING, DOUBTFUL, VISIBLE = 1e-9, 1e-6, 1e-4  # relative differences
@@ -111,7 +112,7 @@ def check(
             reason = f"The derived value is a number, and no value is given for {lacking}."
             return replace(finding, evidence=(reason,))
     finding = _check_identity(finding, left, right, symbols, point)
-    if finding.verdict != "discrepant":
+    if finding.verdict != "discrepant" or not symbols:  # some edit mends any piece of arithmetic
         return finding
     if not (chain and set(point) <= set(chain.symbols)) and (
         doubt := _if_fixed(left, right, point)
@@ -180,7 +181,8 @@ def _check_at_point(finding: Finding, left: _Side, right: _Side, point: Point) -
         said = f"The two agree{_where(point)}."
         said += " A number cannot test the formula anywhere else." if point else ""
         return replace(finding, verdict="confirmed", evidence=(said,))
-    if gap <= DOUBTFUL and (left.rounded or right.rounded):
+    near_zero = 0 in (first, second) and abs(_float(first) - _float(second)) < 1e-12
+    if (gap <= DOUBTFUL or near_zero) and (left.rounded or right.rounded):
         return replace(finding, evidence=("The two differ by so little that it may be rounding.",))
     return _discrepant(finding, point, first, second)
 
@@ -276,6 +278,8 @@ def _explain(
             tree = left.tree or read_tree(left.text, (s.name for s in symbols_of(left.expr)))
             mender = Mender(left.text, tree, right.expr, known, budget)
             ranked += mender.repairs()
+            if ranked:  # a rival explanation deserves only a brief look
+                budget.work = min(budget.work, SEARCH_WORK / 15)
             if chain and measure:
                 for found in model_repairs(
                     mender, left.expr, chain, measure, with_a_slip=not ranked
@@ -291,6 +295,8 @@ def _explain(
         evidence.append("No repair was sought: the printed form cannot be written as text.")
     repairs = tuple(repair for _, repair in sorted(ranked, key=lambda pair: pair[0]))
     if repairs:
+        if min(cost for cost, _ in ranked) > ONE_SLIP:
+            evidence.append("The repair is exact, but it is more than one plain slip.")
         cause = "model" if repairs[0].kind == "model" else "misprint"
         return replace(
             finding, evidence=tuple(evidence), repairs=repairs[: 2 * MOST_REPAIRS], cause=cause

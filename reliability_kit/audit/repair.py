@@ -126,6 +126,8 @@ class Mender:
 
     def _expression(self, node: Node, need: _Need, place: str) -> Iterator[Slip]:
         """Slips in a whole formula, or in the inside of one pair of brackets."""
+        if exact(need.value) == 0:  # wiping a formula out does not mend it
+            return
         yield from self._missing_term(node, need, place)
         several = node.kind == "sum" and len(node.parts) > 1
         if several and exact(need.value + self.values[node]) == 0:
@@ -205,7 +207,7 @@ class Mender:
             is_polynomial = self.primes.monomial(fmpq(gap.value.q))
             if is_polynomial or degree(gap.value) <= 8:
                 new = self._short(gap)
-        if not new or new.is_Add or not self._is_natural(new):
+        if not new or exact(need.value) == 0 or new.is_Add or not self._is_natural(new):
             return []
         return [self.slips.missing_term(node, new, wrap=wrap).within(place)]
 

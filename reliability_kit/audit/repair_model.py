@@ -116,7 +116,9 @@ def model_repairs(
                 if (found := found + 1) == MOST_REPAIRS:
                     return
     for neighbour, value in values if with_a_slip and not found else ():
-        if slips := [slip for slip in mender.candidates(value) if slip.cost < ONE_SLIP]:
+        # Two changes fit by luck more often than one, so neither may be a whole term or edge.
+        slips = mender.candidates(value) if neighbour.rate != 0 else []
+        if slips := [slip for slip in slips if slip.cost <= 1.1]:
             for cost, repair in mender.proved(slips, neighbour.solve(measure, budget))[:1]:
                 said = f"{repair.description} Then the formula {what} the chain whose {neighbour}."
                 yield ONE_SLIP + cost, Repair(to_text(neighbour.rate), said, "model", repair.edits)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from decimal import Context
 from typing import Any
 
 import flint
@@ -34,6 +35,10 @@ class Plain:
     def times(self, factors: list[str]) -> str:
         return "*".join(factors)
 
+    def decimal(self, number: sympy.Rational, alone: bool) -> str | None:
+        """The coefficient as a decimal, where that reads better than a fraction."""
+        return None
+
     def write(self, expr: sympy.Expr) -> str:
         terms = [self._term(term) for term in sorted(sympy.Add.make_args(expr), key=_term_order)]
         # Lead with a positive term where there is one: 1 - c, not -c + 1.
@@ -51,8 +56,11 @@ class Plain:
                 base, exponent = factor.args if factor.is_Pow else (factor, sympy.Integer(1))
                 self._written[factor] = self._power(base, -exponent if divides else exponent)
             (below if divides else above).append(self._written[factor])
-        # flint writes integers of any length; Python stops at 4,300 digits.
-        if abs(number.p) != 1 or not above:
+        if decimal := self.decimal(abs(number), alone=not factors):
+            above.insert(0, decimal)
+            number = sympy.sign(number)
+        elif abs(number.p) != 1 or not above:
+            # flint writes integers of any length; Python stops at 4,300 digits.
             above.insert(0, str(flint.fmpz(abs(number.p))))
         text = self.times(above)
         if number.q != 1 and len(below) == 1 and below[0][0] + below[0][-1] == "()":
@@ -71,7 +79,7 @@ class Plain:
             text = self.name(base.name)
         elif base is sympy.E:
             text = "exp(1)"
-        elif base.is_Function:
+        elif base.is_Function and all(isinstance(part, sympy.Expr) for part in base.args):
             text = f"{type(base).__name__}({', '.join(map(self.write, base.args))})"
         elif base.is_Add or base.is_Mul or base.is_Pow or base.is_Rational:
             text = self.write(base) if base.is_Integer and base > 0 else f"({self.write(base)})"
@@ -95,13 +103,23 @@ class Compact(Plain):
             return name
         return GREEK[stem] + ("" if re.fullmatch("[A-Za-z][0-9]+", index) else "_") + index
 
+    def decimal(self, number: sympy.Rational, alone: bool) -> str | None:
+        if (
+            10**24 % number.q
+            or number.p > 10**20
+            or number.q == 1
+            or not (alone or number.q % 5 == 0)
+        ):
+            return None
+        return format(Context(prec=60).divide(number.p, number.q), "g")
+
     def raised(self, base: str, exponent: int) -> str:
         return base + str(exponent).translate(_RAISED)
 
     def times(self, factors: list[str]) -> str:
         text = factors[0]
         for before, after in zip(factors, factors[1:], strict=False):
-            closed = before[-1] in ")" + SUPERSCRIPTS or before.isdigit()
+            closed = before[-1] in ")" + SUPERSCRIPTS or before[0].isdigit()
             safe = (
                 after[0] in GREEK.values()
                 or (after[0] == "(" and not re.search("[A-Za-z]{3}|_", before))
