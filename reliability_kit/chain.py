@@ -227,7 +227,7 @@ class Chain:
         return simulate.availability(graph, self._down, self._start, experiment)
 
     def _require(self, symbols: Iterable[sympy.Symbol]) -> None:
-        if unknown := [str(symbol) for symbol in symbols if symbol not in self.symbols]:
+        if unknown := [str(symbol) for symbol in symbols if symbol not in self._edges.named]:
             known = ", ".join(map(str, self.symbols)) or "none"
             raise ValueError(f"the chain has no symbol {', '.join(unknown)}; it has {known}")
 

@@ -33,9 +33,12 @@ class Edges:
             rates = np.array([self._checked(*entry) for entry in enumerate(rates)], object)
         self.coded = coded.where((rates != 0)[coded.rates] & (coded.sources != coded.targets))
         self._rates = rates
-        # Symbols of dropped edges stay known, so that they can be given values in any order.
-        found = () if rates.dtype == float else (getattr(r, "free_symbols", ()) for r in rates)
-        self.symbols: tuple[sympy.Symbol, ...] = tuple(sorted(set().union(*found), key=str))
+        self.named: set[sympy.Symbol] = set()  # With those of self-loops, which need no value.
+        self.symbols: tuple[sympy.Symbol, ...] = ()
+        if rates.dtype == object:
+            self.named = _symbols(rates)
+            rates[np.bincount(self.coded.rates, minlength=len(rates)) == 0] = 0.0
+            self.symbols = tuple(sorted(_symbols(rates), key=str))
 
     @classmethod
     def from_triples(cls, triples: Iterable[Any], states: Iterable[Hashable] | None) -> "Edges":
@@ -64,6 +67,11 @@ class Edges:
     def from_generator(cls, matrix: Any, states: Iterable[Hashable] | None) -> "Edges":
         if not sparse.issparse(matrix):
             matrix = np.asarray(matrix, None if isinstance(matrix, np.ndarray) else object)
+        if matrix.dtype == object and {type(rate) for rate in matrix.flat} in (
+            {float},
+            {int, float},
+        ):
+            matrix = matrix.astype(float)
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
             raise ValueError(f"a generator is a square matrix, but the shape is {matrix.shape}")
         size = matrix.shape[0]
@@ -128,6 +136,8 @@ class Edges:
         return tuple((self.states[i], self.states[j], rate) for (i, j), rate in total.items())
 
     def substituted(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> "Edges":
+        if not values:
+            return self
         rates = [r if isinstance(r, float) else r.xreplace(values) for r in self._rates.tolist()]
         return Edges(self.states, self.coded, rates)
 
@@ -186,12 +196,15 @@ class Edges:
         return rate
 
     def _fault(self, code: int, problem: str) -> ValueError:
-        for edge in np.flatnonzero(self.coded.rates == code)[:1]:
-            source, target = self.coded.sources[edge], self.coded.targets[edge]
-            return ValueError(
-                f"the rate from {self.states[source]!r} to {self.states[target]!r} {problem}"
-            )
-        return ValueError(f"the rate of a self-loop {problem}")
+        edge = np.argmax(self.coded.rates == code)
+        source, target = self.coded.sources[edge], self.coded.targets[edge]
+        return ValueError(
+            f"the rate from {self.states[source]!r} to {self.states[target]!r} {problem}"
+        )
+
+
+def _symbols(rates: np.ndarray) -> set[sympy.Symbol]:
+    return {symbol for rate in rates for symbol in getattr(rate, "free_symbols", ())}
 
 
 def _distinct(states: Iterable[Hashable]) -> tuple[Hashable, ...]:

@@ -21,7 +21,9 @@ class Exact(Polynomials):
     infinity = sympy.oo
 
     def totals(self, graph: Graph, rewards: Rewards) -> Row:
+        self.spend(10_000 * len(graph.rates))
         rates, earnings = self._rows(graph, rewards)
+        self._prune_if_reversible(rates)
         for state, predecessors in elimination_order(rates):
             outflow = self.constant(0)
             for rate in rates[state].values():
@@ -53,6 +55,27 @@ class Exact(Polynomials):
                     self._combine(earnings[state], missing, {}, 0)
                 self._combine(rows[state], 1, {key: numerator}, spare)
         return rates, earnings
+
+    def _prune_if_reversible(self, rates: list[Row]) -> None:
+        """Under detailed balance a spanning tree has the same steady state, and is far cheaper.
+
+        This is the case of units that fail and are repaired independently.
+        """
+        if sum(map(len, rates)) <= 2 * len(rates) - 2:
+            return
+        if any(i not in rates[j] for i, row in enumerate(rates) for j in row):
+            return
+        weights, queue = {0: (self.one, self.one)}, [0]
+        tree: list[Row] = [{} for _ in rates]
+        for i in queue:
+            for j, rate in rates[i].items():
+                top, bottom = map(self.multiply, weights[i], (rate, rates[j][i]))
+                if j not in weights:
+                    weights[j], tree[i][j], tree[j][i] = self.cancel(top, bottom), rate, rates[j][i]
+                    queue.append(j)
+                elif self.multiply(top, weights[j][1]) != self.multiply(bottom, weights[j][0]):
+                    return
+        rates[:] = tree
 
     def _combine(self, row: Row, scale: Any, other: Row, weight: Any) -> None:
         """Replace `row` by ``scale*row + weight*other``."""

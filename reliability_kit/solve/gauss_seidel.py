@@ -14,8 +14,8 @@ from scipy.sparse import csgraph
 
 from .gth import TooSlow, dense
 
-ANCHOR_LIMIT = 16
-LEVEL_LIMIT = 400  # Deeper chains mix slowly, and are narrow enough for elimination.
+ANCHOR_LIMIT = 40
+LEVEL_LIMIT = 400  # Deep or narrow chains mix slowly, and suit elimination.
 WORK_LIMIT = 1e10  # Edges, summed over the sweeps.
 WINDOW = 4  # Sweeps are compared in groups, which evens out short periods.
 
@@ -26,19 +26,16 @@ def weights(rates: sparse.csr_array) -> tuple[np.ndarray, float]:
     anchors = [0]
     while True:
         sweeper.anchor(anchors)
-        excursions, error = [], 0.0
-        for anchor in reversed(anchors):
-            visits, bound, trap = sweeper.excursion(anchor, len(anchors) < ANCHOR_LIMIT)
-            if trap is not None:
-                anchors.append(trap)
-                break
-            excursions.append(visits)
-            error += bound
-        else:
-            table = np.array(excursions[::-1])
-            with np.errstate(all="ignore"):
-                visits = dense(table @ sweeper.arrivals.T) @ table
-            return visits[sweeper.position] / sweeper.outflow, error
+        excursions = [sweeper.excursion(anchor, len(anchors) < ANCHOR_LIMIT) for anchor in anchors]
+        visits, bounds, traps = zip(*excursions, strict=True)
+        if not (new := sorted(set(traps) - {None})):
+            break
+        anchors = anchors + new
+    table = np.array(visits)
+    total = dense(table @ sweeper.arrivals.T) @ table
+    if total.min() < sweeper.least:
+        raise FloatingPointError
+    return total[sweeper.position] / sweeper.outflow.astype(np.longdouble), sum(bounds)
 
 
 class _Sweeper:
@@ -52,7 +49,7 @@ class _Sweeper:
         parents, ends = self.position[parents[order[1:]]], [0, 1]
         while ends[-1] < size:
             ends.append(1 + int(parents.searchsorted(np.int32(ends[-1]))))
-            if len(ends) > LEVEL_LIMIT:
+            if len(ends) > min(LEVEL_LIMIT, size / 300):
                 raise TooSlow
         self.outflow = rates.sum(axis=1)
         moves = rates[order]

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from .graph import Graph, elimination_order
 
 WIDE = decimal.Context(prec=28, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
-ENTRY_LIMIT = 8e6  # Of a sparse matrix, at any one time.
-WORK_LIMIT = 1e9  # Entries, summed over the rounds.
-DENSE_LIMIT = {np.longdouble: 2500, np.float64: 6500}  # Long doubles have no BLAS.
+WORK_LIMIT = 6e11  # Multiplications, at the speed of BLAS.
+MEMORY_LIMIT = 6e8  # Bytes.
+PANEL = 96  # States eliminated for each matrix product.
 
 
 class TooSlow(Exception):
@@ -47,72 +48,104 @@ def in_decimals(graph: Graph, budget: int) -> list[Decimal]:
 
 
 def in_floats(rates: sparse.csr_array) -> np.ndarray:
-    """Remove many unconnected states at a time while the matrix is sparse, then go dense."""
-    rounds, work, limit = [], 0, DENSE_LIMIT[rates.dtype.type]
-    ties = np.random.default_rng(0)
-    while (size := rates.shape[0]) > 200 and (size > limit or rates.nnz < size**2 / 25):
-        gone = _unconnected(rates, ties)
-        kept, leaving = rates[~gone], rates[gone][:, ~gone]
-        shares = kept[:, gone] @ sparse.diags_array(1 / leaving.sum(axis=1))
-        require_range(shares.data, leaving.data)
-        fill = np.diff(leaving.indptr)[shares.indices].sum()
-        work += rates.nnz + fill
-        if rates.nnz > ENTRY_LIMIT or fill > 4 * ENTRY_LIMIT or work > WORK_LIMIT:
-            raise TooSlow
-        rates = kept[:, ~gone] + shares @ leaving
-        rates.data[rates.indices == np.repeat(np.arange(rates.shape[0]), np.diff(rates.indptr))] = 0
-        rates.eliminate_zeros()
-        rounds.append((gone, shares))
-    with np.errstate(all="ignore"):  # The range checks see to these.
-        weights = dense(rates.toarray())
-    for gone, shares in reversed(rounds):
-        weights, known = np.empty(len(gone), weights.dtype), weights
-        weights[~gone], weights[gone] = known, known @ shares
-        require_range(weights)
-    return weights
+    """A block of states at a time, each in a dense matrix with its neighbours (multifrontal)."""
+    blocks = _dissection((rates + rates.T).tocsr())
+    order, ends = np.concatenate(blocks), np.cumsum([len(block) for block in blocks])
+    edges = rates[order][:, order].tocoo()
+    # An edge belongs to the block that goes first, and blocks go from the last to the first.
+    owners = ends.searchsorted(np.maximum(edges.row, edges.col), "right")
+    own = np.split(owners.argsort(), np.bincount(owners, minlength=len(ends)).cumsum()[:-1])
+    fronts = _fronts([np.append(edges.row[i], edges.col[i]) for i in own], ends)
+    sizes = np.array([(len(a), len(b)) for a, b in zip(fronts, blocks, strict=True)], float)
+    work = (sizes[:, 0] ** 2 @ sizes[:, 1]) * (1 if rates.dtype == float else 50)
+    entries = sizes[:, 0] @ sizes[:, 1] + 2 * sizes.max() ** 2
+    if work > WORK_LIMIT or entries * rates.dtype.itemsize > MEMORY_LIMIT:
+        raise TooSlow
+
+    inherited: list[list[tuple[np.ndarray, np.ndarray]]] = [[] for _ in blocks]
+    steps = []
+    for i in reversed(range(len(blocks))):
+        front, kept = fronts[i], max(len(fronts[i]) - len(blocks[i]), 1)
+        matrix = np.zeros((len(front), len(front)), rates.dtype)
+        cells = front.searchsorted(edges.row[own[i]]), front.searchsorted(edges.col[own[i]])
+        matrix[cells] = edges.data[own[i]]
+        for states, rerouted in inherited.pop():
+            matrix[np.ix_(*[front.searchsorted(states)] * 2)] += rerouted
+        steps.append((front, _eliminate(matrix, kept)))
+        if kept > 1:
+            heir = ends.searchsorted(front[kept - 1], "right")
+            inherited[heir].append((front[:kept], matrix[:kept, :kept].copy()))
+    weights = np.ones(len(order), rates.dtype)
+    for front, shares in reversed(steps):
+        weights[front] = _substitute(weights[front], shares)
+    return weights[order.argsort()]
 
 
 def dense(rates: np.ndarray) -> np.ndarray:
-    """Eliminate in place, in panels, so that most of the work is one matrix product each."""
-    size = len(rates)
-    for end in range(size, 1, -96):
-        begin = max(end - 96, 1)
+    """The weights of a small chain."""
+    return _substitute(np.ones(len(rates), rates.dtype), _eliminate(rates, 1))
+
+
+@np.errstate(all="ignore")  # BLAS would not report an underflow, so ranges are checked instead.
+def _eliminate(rates: np.ndarray, kept: int) -> np.ndarray:
+    """Reroute, in place, around all but the first states; return the flows into those removed."""
+    least = np.sqrt(np.finfo(rates.dtype).tiny)
+    for end in range(len(rates), kept, -PANEL):
+        begin = max(end - PANEL, kept)
         for k in range(end - 1, begin - 1, -1):
             done = slice(k + 1, end)
             rates[k, :k] += rates[k, done] @ rates[done, :k]
             rates[:k, k] += rates[:k, done] @ rates[done, k]
             rates[:k, k] /= rates[k, :k].sum()
         columns, rows = rates[:end, begin:end], rates[begin:end, :end]
-        require_range(columns[columns != 0], rows[rows != 0])
+        for factors in columns, rows:
+            _require_range(factors[factors != 0], least)
         rates[:begin, :begin] += columns[:begin] @ rows[:, :begin]
-    weights = np.ones(size, rates.dtype)
-    for k in range(1, size):
-        weights[k] = weights[:k] @ rates[:k, k]
-    require_range(weights)
+    return rates[:, kept:].T.copy()
+
+
+@np.errstate(all="ignore")
+def _substitute(weights: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    for k, share in enumerate(shares, len(weights) - len(shares)):
+        weights[k] = weights[:k] @ share[:k]
+    _require_range(weights, np.finfo(weights.dtype).tiny * 1e20)
     return weights
 
 
-def require_range(*arrays: np.ndarray) -> None:
-    """Make sure that no product of two of these numbers can underflow or overflow."""
-    for values in arrays:
-        least = np.sqrt(np.finfo(values.dtype).tiny) * 1e10
-        if not (values.min(initial=1) > least and values.max(initial=1) < 1 / least):
-            raise FloatingPointError
+def _require_range(values: np.ndarray, least: float) -> None:
+    if not (values.min(initial=1) > least and values.max(initial=1) < 1 / least):
+        raise FloatingPointError
 
 
-def _unconnected(rates: sparse.csr_array, ties: np.random.Generator) -> np.ndarray:
-    """States of low degree with no edge between any two."""
-    size, targets = rates.shape[0], rates.indices
-    outgoing = np.diff(rates.indptr)
-    cost = outgoing * np.bincount(targets, minlength=size) + ties.random(size)
-    sources = np.repeat(np.arange(size, dtype=targets.dtype), outgoing)
-    free, chosen = cost <= max(np.median(cost), 2 * cost.min()), np.zeros(size, bool)
-    for _ in range(3):
-        contested = free[sources] & free[targets]
-        sources, targets = sources[contested], targets[contested]
-        best = free.copy()
-        best[np.where(cost[sources] > cost[targets], sources, targets)] = False
-        chosen |= best
-        free &= ~best
-        free[targets[best[sources]]] = free[sources[best[targets]]] = False
-    return chosen
+def _dissection(links: sparse.csr_array) -> list[np.ndarray]:
+    """Blocks of states: a cut through the chain, then the blocks of the halves on each side."""
+    degrees = np.diff(links.indptr)
+    hubs = degrees > 10 * degrees.mean()  # They would make every state seem close to every other.
+    blocks, pending = [np.flatnonzero(hubs)], [(np.flatnonzero(~hubs), links[~hubs][:, ~hubs])]
+    while pending:
+        states, links = pending.pop()
+        if len(states) <= PANEL:
+            blocks.append(states)
+            continue
+        count, part = csgraph.connected_components(links, connection="strong")
+        right, cut = part >= count // 2, np.zeros(len(states), bool)
+        if count == 1:
+            rim = csgraph.breadth_first_order(links, 0, return_predecessors=False)[-1]
+            depth = csgraph.dijkstra(links, indices=rim, unweighted=True)
+            right = depth > min(np.median(depth), depth.max() - 1)
+            cut = ~right & (links @ right > 0) if depth.max() > 2 else ~cut
+        blocks.append(states[cut])
+        pending += [(states[side], links[side][:, side]) for side in (right & ~cut, ~right & ~cut)]
+    return [block for block in blocks if len(block)]
+
+
+def _fronts(touched: list[np.ndarray], ends: np.ndarray) -> list[np.ndarray]:
+    """For each block, the states that it is joined to when its turn comes, and then its own."""
+    fronts = []
+    for i in reversed(range(len(ends))):
+        begin = ends[i - 1] if i else 0
+        fronts.append(np.union1d(touched[i], np.arange(begin, ends[i])))
+        if len(outside := fronts[-1][fronts[-1] < begin]):
+            heir = ends.searchsorted(outside[-1], "right")
+            touched[heir] = np.append(touched[heir], outside)
+    return fronts[::-1]

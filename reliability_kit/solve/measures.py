@@ -77,11 +77,11 @@ def long_run(solver: Solver, graph: Graph, start: int, rewards: Rewards) -> dict
     restarting = graph.relabelled(labels).adding(ends, 0, 1)
     odds = solver.totals(restarting, time_spent(np.arange(len(closed)))._replace(states=ends))
 
-    # Absorbing states need no solve of their own, and there may be thousands of them.
+    # An absorbing state earns only time, so it needs no solve. There may be thousands of them.
     lone = {int(members[0]): odds[i] for i, members in enumerate(closed) if len(members) == 1}
     totals: dict[int, Any] = {}
-    for state, account, rate in rewards.entries():
-        if state in lone and rate == 1:
+    for state, account, _ in rewards.entries():
+        if state in lone:
             totals[account] = solver.add(totals.get(account, 0), lone[state])
     scale = 1
     for i, members in enumerate(closed):

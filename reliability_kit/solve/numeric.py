@@ -6,6 +6,7 @@ left to go wrong is the range of a float, so each method checks that and a wider
 
 import decimal
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
 from typing import Any
@@ -60,20 +61,25 @@ def _weights(graph: Graph) -> np.ndarray | list[Decimal]:
     if graph.size <= 30 or len(graph.rates) <= 2.5 * graph.size:
         with suppress(TooSlow):
             return gth.in_decimals(graph, 30_000 + 8 * graph.size)
-    rough, error = None, math.inf
-    for kind in np.float64, np.longdouble:
-        with suppress(FloatingPointError, TooSlow):
-            if graph.size > 1000 and rough is None:
-                rough, error = gauss_seidel.weights(graph.matrix.astype(kind, copy=False))
-        if rough is not None and error <= TOLERANCE:
-            return rough
-        with suppress(FloatingPointError, TooSlow):
-            return gth.in_floats(graph.matrix.astype(kind, copy=False))
-    if rough is not None and error <= LAST_RESORT:
+    rough, error = np.empty(0), math.inf
+    if graph.size > 1000:
+        with suppress(TooSlow, FloatingPointError):
+            rough, error = _in_range(gauss_seidel.weights, graph)
+    if error > TOLERANCE:
+        with suppress(TooSlow, FloatingPointError):
+            return _in_range(gth.in_floats, graph)
+    if error <= LAST_RESORT:
         return rough
     with suppress(TooSlow):
-        return gth.in_decimals(graph, 10_000_000)
+        return gth.in_decimals(graph, 4_000_000)
     raise ValueError(
         f"no accurate answer was found for these {graph.size} states: iteration does not converge "
         "and elimination is too much work. Merge states that are alike, or drop improbable ones"
     )
+
+
+def _in_range(method: Callable[[sparse.csr_array], Any], graph: Graph) -> Any:
+    try:
+        return method(graph.matrix)
+    except FloatingPointError:
+        return method(graph.matrix.astype(np.longdouble))

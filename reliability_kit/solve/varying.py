@@ -94,4 +94,6 @@ def _integrate(
     )
     if not solution.success or not np.isfinite(solution.y).all():
         raise ValueError(f"the forward equations could not be integrated: {solution.message}")
+    if abs(solution.y[:-1].sum(axis=0) - 1).max() > 1e-8:
+        raise ValueError("rates that vary are too far apart to be followed accurately for so long")
     return solution
