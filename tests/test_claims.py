@@ -129,6 +129,7 @@ def test_one_symbol_gives_the_crossover_points():
         ("a + 1/a", "increasing", {"over": {"a": (0.999999, None)}}, "discrepant"),
         ("1/(b - a)", "increasing", {}, "unchecked"),  # it jumps down at the pole
         ("1/(1 - a)", "increasing", {}, "unchecked"),
+        ("ln(a - 1)", "increasing", {}, "unchecked"),
         ("exp(-a t)", "decreasing", {}, "confirmed"),
         ("b", "increasing", {}, "discrepant"),
     ],

@@ -77,8 +77,11 @@ def check_trend(
     finding = decide(question, region, subject, strict=False, negated=not rising)
     if finding.verdict != "discrepant":
         return finding
+    point = witness(finding, region, expr)
+    if not expr.evalf(subs=point).is_real:  # ln(a - 1) has a derivative even where a < 1
+        return Finding("unchecked", evidence=("The formula is undefined for some of the values.",))
     said = f"the formula {'falls' if rising else 'rises'} as {pretty(x)} rises"
-    return refuted(finding, witness(finding, region, expr), said)
+    return refuted(finding, point, said)
 
 
 def crossovers(

@@ -110,7 +110,7 @@ def check_numbers(
     evidence = [_difference(names[i], cells[i], values[i]) for i in wrong]
     if len(wrong) < len(cells):
         right = len(cells) - len(wrong)
-        count = f"{right} of {len(cells)}" if wrong else f"All {right}"
+        count = f"{right} of {len(cells)}" if wrong else "Both" if right == 2 else f"All {right}"
         agree = (
             "The number agrees" if len(cells) == 1 else f"{count} cells agree{'s' * (right == 1)}"
         )
@@ -137,7 +137,7 @@ def check_numbers(
     if repairs:
         chance = max(s.chance for s in searches if s.repairs and s.chance <= MAX_CHANCE)
         odds = float(f"{1 / chance:.1g}")
-        evidence.append(f"Of {tried} tried, one would fit by chance about 1 time in {odds:g}.")
+        evidence.append(f"Of {tried}, one fits by chance at most about 1 time in {odds:g}.")
     if not explained:
         lucky = any(search.repairs and search.chance > MAX_CHANCE for search in searches)
         outcome = "fits better than chance would" if lucky else "fits"
