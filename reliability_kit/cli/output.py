@@ -1,0 +1,134 @@
+"""Text for any terminal, progress, and files that are written whole or not at all."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import json
+import math
+import os
+import re
+import shutil
+import sys
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_SIGNS = {"−": "-", "–": "-", "≤": "<=", "≥": ">=", "×": "*", "·": "*", "∞": "inf", "√": "sqrt"}
+_FLAGS = {
+    "with subs()": "with --set",
+    "exact=True": "--exact",
+    "name the sheet to read": "choose one with --sheet",
+    "name its encoding": "give --encoding",
+    ": use mttf(), reliability(t) or point_availability(t)": "",
+}
+
+
+def prepare_console() -> None:
+    codecs.register_error("spell", _spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell")
+
+
+def _spell(error: Any) -> tuple[str, int]:
+    """ASCII for a character that the console lacks: λ₁² becomes lambda1^2."""
+
+    def raised(character: str) -> bool:
+        return unicodedata.name(character, "").startswith("SUPERSCRIPT")
+
+    character = error.object[error.start]
+    plain = unicodedata.normalize("NFKC", character)
+    if greek := re.fullmatch(r"GREEK (\w+) LETTER (\w+)", unicodedata.name(plain[0], "")):
+        name = greek[2].replace("LAMDA", "LAMBDA")
+        plain = name.lower() if greek[1] == "SMALL" else name.title()
+    plain = _SIGNS.get(plain, plain)
+    if raised(character) and not (error.start and raised(error.object[error.start - 1])):
+        plain = "^" + plain
+    return plain.encode("ascii", "backslashreplace").decode(), error.start + 1
+
+
+def say(*lines: str, file: Any = None) -> None:
+    """Print lines, with control characters made visible so that a name cannot drive a terminal."""
+    for line in lines:
+        print(_CONTROL.sub(lambda match: ascii(match[0])[1:-1], line), file=file)
+
+
+def say_table(rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    say(*("  ".join([*map(str.ljust, row[:-1], widths), row[-1]]).rstrip() for row in rows))
+
+
+def say_json(result: dict[str, Any]) -> None:
+    def strict(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: strict(entry) for key, entry in value.items()}
+        if isinstance(value, list | tuple):
+            return [strict(entry) for entry in value]
+        # JSON has no infinite number. This text is read as one by both Python and JavaScript.
+        return json.dumps(value) if isinstance(value, float) and math.isinf(value) else value
+
+    print(json.dumps(strict(result), indent=2, allow_nan=False))
+
+
+def complain(message: str) -> None:
+    say(*f"reliability-kit: {message}".split("\n"), file=sys.stderr)
+
+
+def in_flags(error: Exception) -> str:
+    """An error's message, with advice meant for Python turned into advice on flags."""
+    message = str(error)
+    for python, flag in _FLAGS.items():
+        message = message.replace(python, flag)
+    return message
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[int, int, str], None]]:
+    """A function of ``(done, total, label)`` that draws a bar, on a terminal only."""
+    if not sys.stderr.isatty():
+        yield lambda done, total, label: None
+        return
+    from tqdm import tqdm
+
+    columns, rows = shutil.get_terminal_size()  # some terminals report 0, and tqdm then hides
+    layout = "{desc} {bar} {n}/{total} [{elapsed}]"
+    with tqdm(total=1, leave=False, ncols=columns - 1, nrows=rows, bar_format=layout) as bar:
+
+        def report(done: int, total: int, label: str) -> None:
+            bar.n, bar.total = done, total
+            bar.set_description_str(_CONTROL.sub("?", label))
+
+        yield report
+
+
+def check_targets(paths: Iterable[Path], source: Path) -> None:
+    """Refuse, before any work is done, what could not or should not be written."""
+    seen = set()
+    for path in paths:
+        if path.exists() and source.exists() and path.samefile(source):
+            raise ValueError(f"{path} is the input file, and will not be replaced")
+        if path.exists() and not path.is_file():
+            raise ValueError(f"{path} is not an ordinary file")
+        if not path.resolve().parent.is_dir():
+            raise ValueError(f"{path} cannot be written: there is no folder {path.parent}")
+        if path.resolve() in seen:
+            raise ValueError(f"{path} is named for two outputs")
+        seen.add(path.resolve())
+
+
+def save(path: Path, content: bytes) -> None:
+    target = path.resolve()
+    draft = target.with_name(f".reliability-kit.{os.getpid()}.tmp")
+    try:
+        draft.write_bytes(content)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise ValueError(f"{path} cannot be written: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)
