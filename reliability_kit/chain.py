@@ -1,7 +1,6 @@
 """A continuous-time Markov chain with up and down states, and its reliability measures."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -235,12 +234,8 @@ class Chain:
         self._edges.require_constant(wanted)
         if not (exact or self.symbols):
             return Numeric(), self._edges.numeric(wanted)
-        rates = self._edges.expressions
-        solver = Exact([*rates, *extra])
-        # Only expansion shows that a rate such as a*(b + 1) - a*b - a is no edge at all.
-        present = np.array([solver.fraction(rate)[0] != 0 for rate in rates], bool)
-        graph = self._edges.coded.where(present[self._edges.coded.rates])
-        return solver, replace(graph, rates=rates[graph.rates])
+        solver = Exact([*self._edges.expressions, *extra])
+        return solver, self._edges.symbolic(solver.sign)
 
     def _long_run(self, wanted: str, top: int, bottom: int, exact: bool) -> Any:
         solver, graph = self._solver(exact, wanted)

@@ -31,7 +31,8 @@ class Edges:
                 self._checked(code, float(rates[code]))
         else:
             rates = np.array([self._checked(*entry) for entry in enumerate(rates)], object)
-        self.coded = coded.where((rates != 0)[coded.rates] & (coded.sources != coded.targets))
+        present = (rates != 0)[coded.rates]
+        self.coded = coded.where(present & (coded.sources != coded.targets))
         self._rates = rates
         self.named: set[sympy.Symbol] = set()  # With those of self-loops, which need no value.
         self.symbols: tuple[sympy.Symbol, ...] = ()
@@ -48,7 +49,7 @@ class Edges:
         flat: list[int] = []
         for triple in triples:
             try:
-                source, target, rate = () if isinstance(triple, str) else triple
+                source, target, rate = [] if isinstance(triple, str) else triple
                 flat += (
                     index.setdefault(source, len(index)),
                     index.setdefault(target, len(index)),
@@ -79,13 +80,13 @@ class Edges:
         if len(names) != size:
             raise ValueError(f"the generator has {size} rows but {len(names)} states are named")
         if matrix.dtype.kind in "iuf":
-            entries = sparse.coo_array(sparse.csr_array(matrix, dtype=float))
-            off = entries.row != entries.col
-            coded = Graph(size, entries.row[off], entries.col[off], np.arange(off.sum()))
+            entries = sparse.csr_array(matrix, dtype=float)
+            sources = np.repeat(np.arange(size, dtype=np.int32), np.diff(entries.indptr))
+            off = sources != entries.indices
+            targets = entries.indices[off].astype(np.int32, copy=False)
+            coded = Graph(size, sources[off], targets, np.arange(len(targets)))
             edges = cls(names, coded, entries.data[off])
-            sums, scale = (
-                np.bincount(entries.row, x, size) for x in (entries.data, abs(entries.data))
-            )
+            sums, scale = entries @ np.ones(size), abs(entries.diagonal())
             slack = 1e-5 if matrix.dtype == np.float32 else 1e-9
             wrong = np.flatnonzero(~(abs(sums) <= slack * scale) | np.isinf(scale))
         else:
@@ -109,16 +110,21 @@ class Edges:
         return {state: i for i, state in enumerate(self.states)}
 
     def positions(self, states: Iterable[Hashable], role: str) -> list[int]:
-        found = []
-        for state in states:
+        found: list[Any] = list(states)
+        size = len(self.states)
+        in_range = set(map(type, found)) == {int} and min(found) >= 0 and max(found) < size
+        if in_range and self.states == tuple(range(size)):
+            return found  # Numbered states need no index, which is slow to build.
+        positions = []
+        for state in found:
             try:
-                found.append(self.index[state])
+                positions.append(self.index[state])
             except (KeyError, TypeError):
                 known = ", ".join(map(repr, self.states[:8])) + ", ..." * (len(self.states) > 8)
                 raise ValueError(
                     f"unknown {role} state {state!r}: the states are {known}"
                 ) from None
-        return found
+        return positions
 
     @cached_property
     def expressions(self) -> np.ndarray:
@@ -161,6 +167,14 @@ class Edges:
             raise self._fault(self.coded.rates[edge], "is outside 1e-300 to 1e300: use exact=True")
         return replace(self.coded, rates=values)
 
+    def symbolic(self, sign: Callable[[sympy.Expr], int]) -> Graph:
+        """The graph with expressions for rates. `sign` sees that a*(b + 1) - a*b - a is no edge."""
+        signs = np.array([sign(rate) for rate in self.expressions], int)
+        for code in np.flatnonzero(signs < 0)[:1]:
+            raise self._fault(code, f"is negative: {self.expressions[code]}")
+        graph = self.coded.where(signs[self.coded.rates] > 0)
+        return replace(graph, rates=self.expressions[graph.rates])
+
     def rates_at(self, wanted: str) -> Callable[[float], np.ndarray]:
         """The table of rates as a function of time."""
         self._require_values(wanted)
@@ -189,6 +203,10 @@ class Edges:
             rate = formula.as_expression(rate)
         except (ValueError, TypeError) as error:
             raise self._fault(code, f"cannot be used: {error}") from None
+        if not rate.has(sympy.Function) and all(
+            atom.is_Symbol or (atom.is_Rational and atom.p >= 0) for atom in rate.atoms()
+        ):
+            return rate  # No minus sign: the usual case, and far quicker to see than to ask SymPy.
         if rate.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo) or rate.is_real is False:
             raise self._fault(code, f"is not a finite real number: {rate}")
         if rate.is_negative:

@@ -51,7 +51,9 @@ def standby_system(
         `switch_repair` (by default `repair`), which leads to state ``n``.
     """
     _require_counts(1, needed=needed)
-    _require_counts(0, hot=hot, warm=warm, cold=cold, repairers=repairers or 0)
+    _require_counts(
+        0, hot=hot, warm=warm, cold=cold, repairers=0 if repairers is None else repairers
+    )
     spares = hot + warm + cold
     crew = spares + 1 if repairers is None else repairers
     failure, warm_failure = _rate("failure", failure), _rate("warm_failure", warm_failure)
@@ -110,7 +112,7 @@ def simulate_ageing(
     """
     moments = checked_times(times)
     _require_counts(1, needed=needed)
-    _require_counts(0, warm=warm, cold=cold, repairers=repairers or 0)
+    _require_counts(0, warm=warm, cold=cold, repairers=0 if repairers is None else repairers)
     if clock not in ("unit", "role", "system"):
         raise ValueError(f"clock must be 'unit', 'role' or 'system', not {clock!r}")
     if not (mending := _rate("repair", repair)).is_number:
@@ -149,7 +151,7 @@ def _rate(name: str, value: Any, default: Any = None) -> sympy.Expr:
 
 def _weibull(name: str, law: Any) -> tuple[float, float]:
     try:
-        shape, scale = () if isinstance(law, str) else map(float, law)
+        shape, scale = [] if isinstance(law, str) else map(float, law)
     except (TypeError, ValueError):
         shape = scale = math.nan
     if not (0 < shape < math.inf and 0 < scale < math.inf):

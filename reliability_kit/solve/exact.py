@@ -6,7 +6,7 @@ import sympy
 
 from .graph import Graph, elimination_order
 from .measures import Rewards
-from .polynomials import Polynomials
+from .polynomials import CANCELLING, Polynomials
 
 Row = dict[int, Any]
 
@@ -29,7 +29,7 @@ class Exact(Polynomials):
             for rate in rates[state].values():
                 outflow = self.add(outflow, rate)
             if outflow == 0:
-                raise ValueError("some rates cancel each other, so they cannot all be positive")
+                raise ValueError(CANCELLING)
             for source in predecessors:
                 theirs, ours = self.cancel(rates[source].pop(state), outflow)
                 onward = {key: rate for key, rate in rates[state].items() if key != source}

@@ -49,12 +49,14 @@ class _Sweeper:
         parents, ends = self.position[parents[order[1:]]], [0, 1]
         while ends[-1] < size:
             ends.append(1 + int(parents.searchsorted(np.int32(ends[-1]))))
-            if len(ends) > min(LEVEL_LIMIT, size / 300):
+            if len(ends) > min(LEVEL_LIMIT, size / 100):
                 raise TooSlow
         self.outflow = rates.sum(axis=1)
         moves = rates[order]
         chances = moves.data / np.repeat(self.outflow[order], np.diff(moves.indptr))
-        self.into = sparse.csc_array((chances, self.position[moves.indices], moves.indptr)).tocsr()
+        self.into = sparse.csc_array(
+            (chances, self.position.take(moves.indices), moves.indptr)
+        ).tocsr()
         self.levels = [(slice(*span), self.into[slice(*span)]) for span in pairwise(ends)]
         # Fewer visits than this, times a jump probability, could vanish and hide part of the chain.
         self.least = np.finfo(rates.dtype).tiny * 1e30 / chances.min()

@@ -38,14 +38,16 @@ class Graph:
         """With one more edge, from each of `sources` to `target`."""
         return Graph(
             max(self.size, target + 1),
-            np.append(self.sources, sources),
-            np.append(self.targets, np.full(len(sources), target)),
+            np.append(self.sources, sources.astype(np.int32)),
+            np.append(self.targets, np.full(len(sources), target, np.int32)),
             np.append(self.rates, np.full(len(sources), rate, self.rates.dtype)),
         )
 
     def relabelled(self, labels: np.ndarray) -> "Graph":
         """Merge the states that share a label, and drop the edges out of those labelled -1."""
-        sources, targets = labels[self.sources], labels[self.targets]
+        if np.array_equal(labels, np.arange(self.size)):
+            return self
+        sources, targets = labels.take(self.sources), labels.take(self.targets)
         merged = Graph(int(labels.max()) + 1, sources, targets, self.rates)
         return merged.where((sources >= 0) & (sources != targets))
 
@@ -62,9 +64,9 @@ class Graph:
     def classes(self, start: int) -> tuple[np.ndarray, list[np.ndarray]]:
         """The reachable states that are left for good, and the reachable closed classes."""
         count, component = csgraph.connected_components(self.matrix, connection="strong")
-        reached = self.reachable(start)
         if count == 1:
-            return reached[:0], [reached]
+            return np.arange(0), [np.roll(np.arange(self.size), -start)]
+        reached = self.reachable(start)
         origins = component[self.sources]
         leaky = np.zeros(count, bool)
         leaky[origins[origins != component[self.targets]]] = True
@@ -84,8 +86,9 @@ class Graph:
         return Graph(len(working) + 1, life.sources, life.targets, life.rates)
 
     def always_ends(self) -> bool:
-        """Whether the last state is reached from the first with probability one."""
-        return all(members[0] == self.size - 1 for members in self.classes(0)[1])
+        """Whether every state leads to the last."""
+        leading = csgraph.breadth_first_order(self.matrix.T, self.size - 1)[0]
+        return len(leading) == self.size
 
 
 def elimination_order(rows: list[dict[int, Any]]) -> Iterator[tuple[int, set[int]]]:

@@ -20,6 +20,7 @@ from .gth import WIDE, TooSlow
 from .measures import Rewards
 
 TOLERANCE = 1e-12
+DECIMAL_LIMIT = 4_000_000  # Multiplications.
 LAST_RESORT = 1e-9  # The error bound accepted where elimination is out of reach.
 
 
@@ -71,7 +72,7 @@ def _weights(graph: Graph) -> np.ndarray | list[Decimal]:
     if error <= LAST_RESORT:
         return rough
     with suppress(TooSlow):
-        return gth.in_decimals(graph, 4_000_000)
+        return gth.in_decimals(graph, DECIMAL_LIMIT)
     raise ValueError(
         f"no accurate answer was found for these {graph.size} states: iteration does not converge "
         "and elimination is too much work. Merge states that are alike, or drop improbable ones"

@@ -15,6 +15,7 @@ from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 WORK_LIMIT = 5e9
 FACTOR_LIMIT = 150  # Terms. Longer polynomials are no easier to read when factored.
+CANCELLING = "some rates cancel each other, so they cannot all be positive"
 
 _SYMPY_ORDER = cmp_to_key(sympy.Basic.compare)
 
@@ -27,6 +28,7 @@ class Polynomials:
 
     def __init__(self, expressions: Iterable[Any]) -> None:
         self.variables = sorted(set().union(*map(_variables, expressions)), key=_SYMPY_ORDER)
+        self._plain = all(variable.is_Symbol for variable in self.variables)
         self._work = 0.0
         self._fractions: dict[Any, tuple[Any, Any]] = {}
         self.constant: Any = fmpz
@@ -93,7 +95,8 @@ class Polynomials:
             if shared := common.bit_length() // 17:
                 terms = min(m, n, self._monomials(shared))
                 self.spend((m + n) * (10 * terms * words + count**2 + 500))
-                self.spend(2 * words * degree ** min(count + 1, 3))
+                dense = 2 * degree ** min(count + 1, 3) + (count > 2) * degree**4 / 50
+                self.spend(words * dense)
         return a.gcd(b)
 
     def _monomials(self, degree: int) -> int:
@@ -108,6 +111,13 @@ class Polynomials:
         if expression not in self._fractions:
             self._fractions[expression] = self._convert(expression)
         return self._fractions[expression]
+
+    def sign(self, expression: sympy.Expr) -> int:
+        """0 or -1 if expansion shows that an expression is zero or negative, and otherwise 1."""
+        top, bottom = self.fraction(expression)
+        if top == 0 or not (self.variables and self._plain):
+            return int(top != 0)
+        return -1 if max(top.coeffs()) < 0 < min(bottom.coeffs()) else 1
 
     def _convert(self, expression: Any) -> tuple[Any, Any]:
         if isinstance(expression, int) or expression.is_Rational:
@@ -134,6 +144,8 @@ class Polynomials:
 
     def ratio(self, a: Any, b: Any) -> sympy.Expr:
         """``a/b`` in lowest terms, factored where it is short."""
+        if b == 0:
+            raise ValueError(CANCELLING)
         a, b = self.cancel(self.one * a, self.one * b)
         if a == 0:
             return sympy.Integer(0)
@@ -143,7 +155,7 @@ class Polynomials:
         powers = [(self._expression(factor), power) for factor, power in above]
         powers += [(self._expression(factor), -power) for factor, power in below]
         number = sympy.Rational(int(top), int(bottom))
-        if len(powers) < 2 or not all(variable.is_Symbol for variable in self.variables):
+        if len(powers) < 2 or not self._plain:
             self.spend(3e5 * (len(a) + len(b)))
             return sympy.Mul(number, *(base**power for base, power in powers))
         factors = [x if k == 1 else sympy.Pow(x, k, evaluate=False) for x, k in powers]
@@ -164,14 +176,13 @@ class Polynomials:
 
         There are none among powers of plain symbols, so it is enough to put things in its order.
         """
-        plain = all(variable.is_Symbol for variable in self.variables)
-        self.spend(len(polynomial) * ((4e4 if plain else 3e5) + 1000 * len(self.variables)))
+        self.spend(len(polynomial) * ((4e4 if self._plain else 3e5) + 1000 * len(self.variables)))
         terms = [
             (int(number), [(i, int(k)) for i, k in enumerate(powers) if k])
             for powers, number in polynomial.terms()
         ]
         used = {(i, k): self.variables[i] ** k for i, k in {x for _, xs in terms for x in xs}}
-        if not plain:
+        if not self._plain:
             return sympy.Add(*(sympy.Mul(c, *map(used.__getitem__, xs)) for c, xs in terms))
         numbers = {number: sympy.Integer(number) for number, _ in terms}
         pieces: dict[Any, sympy.Expr] = {**used, **numbers}
@@ -181,8 +192,8 @@ class Polynomials:
             [rank[c]] * (c != 1 or not xs) + sorted(map(rank.__getitem__, xs)) for c, xs in terms
         ]
         rows.sort(key=lambda row: (len(row), row))
-        products = [sympy.Mul(*(pieces[keys[i]] for i in row), evaluate=False) for row in rows]
-        return sympy.Add(*products, evaluate=False)
+        products = [sympy.Mul._from_args([pieces[keys[i]] for i in row], True) for row in rows]
+        return sympy.Add._from_args(products, True)
 
 
 def derivative(expression: sympy.Expr, symbol: sympy.Symbol, *, relative: bool) -> sympy.Expr:

@@ -1,7 +1,6 @@
 """Monte Carlo estimates that share no arithmetic with the solvers. All runs advance together."""
 
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -33,12 +32,12 @@ class Experiment:
     """The random numbers of one simulation, and a count that stops it from running for ever."""
 
     def __init__(self, runs: int, seed: int, confidence: float) -> None:
-        if not isinstance(runs, Integral) or not 2 <= runs <= 10**7:
+        if not isinstance(runs, int | np.integer) or not 2 <= runs <= 10**7:
             raise ValueError(f"runs must be a whole number from 2 to 10,000,000, not {runs!r}")
-        if not isinstance(seed, Integral) or seed < 0:
+        if not isinstance(seed, int | np.integer) or seed < 0:
             raise ValueError(f"seed must be a whole number, at least 0, not {seed!r}")
-        if not isinstance(confidence, Real) or not 0 < confidence < 1:
-            raise ValueError(f"confidence must lie between 0 and 1, not {confidence!r}")
+        if not isinstance(confidence, float | np.floating) or not 0 < confidence < 1:
+            raise ValueError(f"confidence must be a float between 0 and 1, not {confidence!r}")
         self.runs, self.tail = runs, (1 - float(confidence)) / 2
         self.random = np.random.default_rng(seed)
         self._events = 0

@@ -53,7 +53,7 @@ def _by_squaring(step: sparse.csr_array, jumps: np.ndarray) -> np.ndarray:
         whole, odd = np.divmod(whole, 2)
         rows[odd == 1] = rows[odd == 1] @ power
         power = power @ power if whole.any() else power
-    return rows
+    return rows / rows[:, :-1].sum(axis=1, keepdims=True)
 
 
 def _by_stepping(step: sparse.csr_array, jumps: np.ndarray) -> np.ndarray:
@@ -61,7 +61,7 @@ def _by_stepping(step: sparse.csr_array, jumps: np.ndarray) -> np.ndarray:
     forward, vector = step.T.tocsr(), np.eye(1, step.shape[0])[0]
     rows = []
     for gap in np.diff(jumps, prepend=0):
-        stretches = math.ceil(gap / 400)
+        stretches = math.ceil(gap / 200)
         for _ in range(stretches):
             vector = _poisson_mix(forward, vector, gap / stretches)
             vector = vector / vector[:-1].sum()
@@ -70,8 +70,11 @@ def _by_stepping(step: sparse.csr_array, jumps: np.ndarray) -> np.ndarray:
 
 
 def _poisson_mix(step: sparse.csr_array, start: np.ndarray, mean: np.ndarray | float) -> np.ndarray:
-    """Average `start` over a Poisson number of steps, until even the least entry has settled."""
-    term = start * np.exp(-mean)
+    """Sum over a Poisson number of steps, until even the least entry has settled.
+
+    The factor exp(-mean) could make small entries underflow, so it is left to normalisation.
+    """
+    term = start
     total, count, peak = term.copy(), 0, np.max(mean)
     while count <= peak or count % 4 or (term > 1e-18 * total + 1e-300).any():
         count += 1

@@ -8,15 +8,15 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy  # Loads scipy.integrate, which is slow to import, only on first use.
 from scipy import sparse
-from scipy.integrate import solve_ivp
 
 from .graph import Graph
 
 # The graph's "rates" are positions in the array that such a function returns.
 RatesAt = Callable[[float], np.ndarray]
 
-EVALUATION_LIMIT = 300_000
+EVALUATION_LIMIT = 120_000
 LATEST = 1e100
 
 
@@ -63,7 +63,10 @@ def _integrate(
         evaluations += 1 + len(rows) // 2000
         time = math.exp(moment)
         if evaluations > EVALUATION_LIMIT:
-            raise ValueError(f"the rates are too many or change too fast to follow past t={time:g}")
+            raise ValueError(
+                f"rates that vary cannot be followed past t={time:.3g}: they are too many, too far "
+                "apart or change too fast"
+            )
         rates = rates_at(time)[codes]
         return time * np.concatenate([rates, -rates, counted])
 
@@ -80,7 +83,7 @@ def _integrate(
         begin -= 10
     if entries(begin)[: len(codes)].max(initial=0) > 1e-12:
         raise ValueError("a rate grows too fast as t approaches 0 to be integrated")
-    solution = solve_ivp(
+    solution = scipy.integrate.solve_ivp(
         slope,
         (begin, last),
         np.eye(1, size)[0],

@@ -1,0 +1,81 @@
+import pytest
+import sympy
+
+import reliability_kit as rk
+
+lam, alpha, mu, c, p, nu = rk.symbols("lambda alpha mu c p nu")
+RATES = {"failure": "lambda", "warm_failure": alpha, "repair": "mu"}
+
+
+def rates(chain):
+    return {(i, j): sympy.expand(rate) for i, j, rate in chain.transitions}
+
+
+@pytest.mark.parametrize(
+    ("needed", "options", "failures", "crews"),
+    [
+        (1, {"warm": 2, "repairers": None}, [lam + 2 * alpha, lam + alpha, lam], [1, 2, 3]),
+        (1, {"warm": 1, "cold": 1}, [lam + alpha, lam + alpha, lam], [1, 1, 1]),
+        (
+            2,
+            {"warm": 2, "cold": 1, "repairers": 2},
+            [2 * lam + 2 * alpha, 2 * lam + 2 * alpha, 2 * lam + alpha, 2 * lam],
+            [1, 2, 2, 2],
+        ),
+        (2, {"hot": 1, "warm": 1}, [3 * lam + alpha, 3 * lam, 2 * lam], [1, 1, 1]),
+        (3, {}, [3 * lam], [1]),
+    ],
+)
+def test_generators(needed, options, failures, crews):
+    chain = rk.standby_system(needed, **options, **RATES)
+    expected = {(n, n + 1): rate for n, rate in enumerate(failures)}
+    assert rates(chain) == expected | {(n + 1, n): crew * mu for n, crew in enumerate(crews)}
+    assert (chain.states, chain.down) == (tuple(range(len(crews) + 1)), (len(crews),))
+
+
+def test_k_out_of_n_without_repair():
+    assert rk.standby_system(3, hot=2, failure=lam).mttf() == sum(1 / (k * lam) for k in (3, 4, 5))
+
+
+def test_common_cause():
+    chain = rk.standby_system(1, hot=1, failure=lam, common_cause="c", common_cause_repair=nu)
+    assert chain.down == (2, "common cause")
+    assert sympy.cancel(chain.mttf() - 2 / (lam + c) + 1 / (2 * lam + c)) == 0
+    assert rates(chain)["common cause", 0] == nu
+
+
+def test_imperfect_switching():
+    chain = rk.standby_system(1, cold=2, failure=lam, switch_success="p")
+    assert sympy.cancel(chain.mttf() - (1 + p + p**2) / lam) == 0
+    chain = rk.standby_system(1, warm=1, switch_success=p, switch_repair=nu, **RATES)
+    assert chain.down == (2, "switch 1")
+    assert rates(chain) == {
+        (0, 1): p * lam + alpha,
+        (0, "switch 1"): lam - p * lam,
+        ("switch 1", 1): nu,
+        (1, 0): mu,
+        (1, 2): lam,
+        (2, 1): mu,
+    }
+
+
+def test_a_hot_spare_needs_no_switch():
+    assert rk.standby_system(1, hot=1, cold=1, failure=1, switch_success=0.5).states == (0, 1, 2, 3)
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        {"needed": 0},
+        {"warm": -1},
+        {"cold": 1.5},
+        {"repairers": -1},
+        {"repairers": ""},
+        {"failure": -1},
+        {"repair": "mu +"},
+        {"switch_success": 1.5},
+    ],
+)
+def test_bad_options_are_named(option):
+    with pytest.raises(ValueError, match=next(iter(option))):
+        rk.standby_system(**{"needed": 1, "failure": 1, **option})
