@@ -1,4 +1,4 @@
-title: Standby Systems, Re-derived
+title: Standby Systems Revisited
 author: the reliability-kit developers
 copyright: "2026"
 only_build_toc_files: true

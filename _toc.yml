@@ -1,0 +1,36 @@
+format: jb-book
+root: book/intro
+parts:
+  - caption: The findings
+    chapters:
+      - file: book/errata
+      - file: book/method
+  - caption: Primer
+    chapters:
+      - file: book/primer/lifetimes
+      - file: book/primer/generators
+      - file: book/primer/reliability
+      - file: book/primer/availability
+      - file: book/primer/standby
+      - file: book/primer/time_varying
+      - file: book/primer/floating_point
+      - file: book/primer/checking
+      - file: book/primer/notation
+  - caption: The papers
+    chapters:
+      - glob: notebooks/*
+  - caption: Using the kit
+    chapters:
+      - file: book/install
+      - file: book/your_paper
+      - file: book/lecturers
+      - file: book/performance
+  - caption: Reference
+    chapters:
+      - file: book/reference/commands
+      - file: book/reference/formulas
+      - file: book/reference/files
+      - file: book/reference/papers
+      - file: book/reference/api
+      - file: book/about
+      - file: book/bibliography

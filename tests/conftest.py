@@ -1,3 +1,4 @@
+import json
 import os
 from pathlib import Path
 
@@ -10,3 +11,24 @@ def cases():
     if not folder:
         pytest.skip("set RELIABILITY_KIT_CASES to the folder of published reference cases")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def root():
+    return Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def recorded(root):
+    return json.loads((root / "data" / "findings.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture(scope="session")
+def site(root, tmp_path_factory):
+    """The book, built once from this checkout."""
+    from reliability_kit import book
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(root)
+        patch.delenv("RELIABILITY_KIT_REPOSITORY", raising=False)
+        return book.build(tmp_path_factory.mktemp("book"))

@@ -144,3 +144,14 @@ def test_planted_slips():
     assert counts["equivalent"]["confirmed"] == counts["equivalent"]["tried"] > 0
     for kind in benchmark["SINGLE_SLIPS"]:
         assert counts[kind]["mended"] == counts[kind]["discrepant"] == counts[kind]["tried"] > 0
+
+
+@pytest.mark.parametrize(
+    ("printed", "right"),
+    [
+        ("(λ + μ)/(λ(λ + 2α))", "(λ + μ)/(λ(α + 2λ))"),
+        ("μ/(μ² - 3λα + β)", "μ/(λ² - 3μα + β)"),
+    ],
+)
+def test_symbols_that_have_changed_terms_are_put_back(printed, right):
+    assert rk.check(printed, rk.parse(right)).repairs[0].text == right

@@ -9,7 +9,6 @@ from typing import Any, Literal
 
 Verdict = Literal["confirmed", "discrepant", "unchecked"]
 
-# Most consequential first: the errata page sorts by this order.
 CAUSES = ("method", "model", "overclaim", "misprint", "arithmetic", "unexplained")
 MIME_TYPE = "application/vnd.reliability-kit.finding+json"
 
@@ -62,6 +61,7 @@ class Finding:
     statement: str = ""
     effect: str = ""
     changes_conclusion: bool = False
+    harmless: bool = False
     extraction: bool = False
 
     def __repr__(self) -> str:
@@ -93,6 +93,7 @@ class Finding:
             "cause": self.cause,
             "effect": self.effect,
             "changes_conclusion": self.changes_conclusion,
+            "harmless": self.harmless,
             "extraction": self.extraction,
         }
 

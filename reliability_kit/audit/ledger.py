@@ -7,9 +7,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .finding import CAUSES, MIME_TYPE
+from .finding import MIME_TYPE
 
 Entry = dict[str, Any]
+GRAVITIES = ("serious", "wrong", "harmless")
 
 
 def collect(notebooks: Iterable[Mapping[str, Any]]) -> list[Entry]:
@@ -17,13 +18,17 @@ def collect(notebooks: Iterable[Mapping[str, Any]]) -> list[Entry]:
     ledger: dict[str, Entry] = {}
     for notebook in notebooks:
         for cell in notebook["cells"]:
-            if "solution" in cell["metadata"].get("tags", ()):
+            if is_solution(cell):
                 continue
             for output in cell.get("outputs", ()):
                 entry = output.get("data", {}).get(MIME_TYPE)
                 if entry and ledger.setdefault(entry["id"], dict(entry)) != entry:
                     raise ValueError(f"two different findings have the id {entry['id']}")
     return list(ledger.values())
+
+
+def is_solution(cell: Mapping[str, Any]) -> bool:
+    return "solution" in cell["metadata"].get("tags", ())
 
 
 def dumps(ledger: list[Entry]) -> str:
@@ -55,11 +60,20 @@ def differences(recorded: list[Entry], fresh: list[Entry]) -> list[str]:
 
 
 def errata(ledger: Iterable[Entry]) -> list[Entry]:
-    """The discrepancies: those that change a conclusion first, then by cause, then by size."""
-    return sorted(
-        (entry for entry in ledger if entry["verdict"] == "discrepant"),
-        key=lambda e: (not e["changes_conclusion"], CAUSES.index(e["cause"]), -_relative_size(e)),
+    """The discrepancies, most consequential first."""
+    return sorted((e for e in ledger if e["verdict"] == "discrepant"), key=_consequence)
+
+
+def gravity(entry: Entry) -> str:
+    return (
+        "serious" if entry["changes_conclusion"] else "harmless" if entry["harmless"] else "wrong"
     )
+
+
+def _consequence(entry: Entry) -> tuple[int, bool, float]:
+    # A failed conclusion leads the numbers that undo it; a failed method leads other errors.
+    leads = entry["kind"] == "claim" if entry["changes_conclusion"] else entry["cause"] == "method"
+    return GRAVITIES.index(gravity(entry)), not leads, -_relative_size(entry)
 
 
 def _relative_size(entry: Entry) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import sympy
@@ -13,7 +14,7 @@ from .formulas import check
 Cells = tuple[tuple[str, ...], ...]
 
 
-def check_matrix(printed: Cells, derived: Any) -> Finding:
+def check_matrix(printed: Cells, derived: Any, *, at: Mapping[Any, Any] | None = None) -> Finding:
     """Every entry must be identical. A matrix of another shape cannot be compared."""
     target = sympy.Matrix(derived)
     texts = tuple(tuple(to_text(entry) for entry in row) for row in target.tolist())
@@ -25,21 +26,23 @@ def check_matrix(printed: Cells, derived: Any) -> Finding:
         )
         return Finding("unchecked", "matrix", printed, texts, evidence=(reason,))
 
+    # Parsed first: as text, an entry such as 2 would be compared only to the digits printed.
     entries = {
-        (i, j): check(cell, target[i, j])
+        (i, j): check(parse(cell), target[i, j], at=at)
         for i, row in enumerate(printed)
         for j, cell in enumerate(row)
         if parse(cell) != target[i, j]
     }
     faults = {place: entry for place, entry in entries.items() if entry.verdict != "confirmed"}
     if not faults:
-        what = "rows" if target.cols == 1 else "entries"
-        evidence = (f"All {len(target)} {what} are identical to the derived ones.",)
+        what = "lines" if target.cols == 1 else "entries"
+        evidence = (f"The {len(target)} {what} are identical to the derived ones.",)
         return Finding("confirmed", "matrix", printed, texts, evidence=evidence)
 
     worst = min(faults.values(), key=lambda entry: entry.verdict != "discrepant")
     differences = tuple(
-        f"Row {i + 1}, column {j + 1}: printed {printed[i][j]}, derived {pretty(target[i, j])}."
+        (f"Line {i + 1}" if target.cols == 1 else f"Row {i + 1}, column {j + 1}")
+        + f": printed {printed[i][j].replace('-', '−')}, derived {pretty(target[i, j])}."
         for i, j in faults
     )
     return Finding(
@@ -49,6 +52,6 @@ def check_matrix(printed: Cells, derived: Any) -> Finding:
         texts,
         counterexample=worst.counterexample,
         values=worst.values,
-        evidence=differences,
+        evidence=differences + worst.evidence[:1],
         cause=worst.cause,
     )

@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 
 from ..chain import Chain
-from ..formula import parse
+from ..formula import parse, substitutions
 from .finding import CAUSES, Finding
 from .formulas import check
 from .matrices import Cells, check_matrix
@@ -91,19 +91,37 @@ class Paper:
         compare: Any = {"formula": check, "matrix": check_matrix, "numbers": check_numbers}
         return self.record(item, compare[entry.kind](entry.printed, derived, **options), **remarks)
 
-    def claim(self, item: str, tests: Mapping[str, Any], **remarks: Any) -> Finding:
+    def claim(
+        self,
+        item: str,
+        tests: Mapping[str, Any],
+        *,
+        printed: Any = None,
+        derived: Any = None,
+        at: Mapping[Any, Any] | None = None,
+        **remarks: Any,
+    ) -> Finding:
         """Judge a claim by the statements it needs, each with a Finding, a bool or None.
 
         One false statement refutes the claim. Otherwise one undecided statement leaves it
-        unchecked. Takes the remarks of :meth:`record`.
+        unchecked. Where numbers decided it, ``printed``, ``derived`` and their point ``at`` go
+        into the ledger. Takes the remarks of :meth:`record`.
         """
         if not tests:
             raise ValueError(f"{self.name}: claim {item!r} needs at least one statement to test")
         parts = {statement: _as_finding(statement, test) for statement, test in tests.items()}
         worst = min(parts.values(), key=lambda part: list(_OUTCOMES).index(part.verdict))
+        point = {name.name: value for name, value in substitutions(at or {}).items()}
+        refuted = worst.verdict == "discrepant"
         finding = Finding(
-            worst.verdict, counterexample=worst.counterexample, evidence=_checklist(parts)
+            worst.verdict,
+            printed=_floats(printed),
+            derived=_floats(derived),
+            counterexample=(point or worst.counterexample) if refuted else None,
+            evidence=_checklist(parts),
         )
+        if isinstance(finding.printed, float) and isinstance(finding.derived, float):
+            finding = replace(finding, values=(finding.printed, finding.derived))
         return self.record(item, finding, **remarks)
 
     def record(
@@ -115,13 +133,13 @@ class Paper:
         cause: str | None = None,
         effect: str = "",
         changes_conclusion: bool = False,
-        derived: Any = None,
+        harmless: bool = False,
     ) -> Finding:
         """File a finding under one of the paper's items. Displaying it enters it in the ledger.
 
-        ``note`` joins the evidence, and ``derived`` gives a claim the numbers that decided it.
-        ``cause``, ``effect`` and ``changes_conclusion`` describe a discrepancy, and are dropped
-        when there is none. No remark changes the verdict.
+        ``note`` joins the evidence. ``cause``, ``effect``, ``changes_conclusion`` and ``harmless``
+        (no result of the paper rests on it) describe a discrepancy, and are dropped when there is
+        none. No remark changes the verdict.
         """
         entry = self._find(self.items, "items", item)
         if cause is not None and cause not in CAUSES:
@@ -132,7 +150,6 @@ class Paper:
             title=entry.title,
             where=entry.where,
             statement=entry.printed if entry.kind == "claim" else "",
-            derived=finding.derived if derived is None else tuple(float(x) for x in derived),
             evidence=finding.evidence + ((note,) if note else ()),
         )
         if finding.verdict != "discrepant":
@@ -143,6 +160,7 @@ class Paper:
             cause=cause,
             effect=effect,
             changes_conclusion=bool(changes_conclusion),
+            harmless=bool(harmless),
             extraction=self.extracted and cause == "misprint",
         )
 
@@ -153,8 +171,15 @@ class Paper:
         return section[key]
 
 
-_REMARKS = ("note", "cause", "effect", "changes_conclusion")
-_OUTCOMES = {"discrepant": "Fails", "unchecked": "Undecided", "confirmed": "Holds"}
+_REMARKS = ("note", "cause", "effect", "changes_conclusion", "harmless")
+_OUTCOMES = {"discrepant": "False", "unchecked": "Undecided", "confirmed": "True"}
+
+
+def _floats(numbers: Any) -> Any:
+    """Six digits: a solver's last ones differ between machines, and the ledger must not."""
+    if isinstance(numbers, list | tuple):
+        return tuple(map(_floats, numbers))
+    return None if numbers is None else float(f"{float(numbers):.6g}")
 
 
 def _as_finding(statement: str, test: Any) -> Finding:

@@ -29,6 +29,7 @@ from .repair_slips import ONE_SLIP, Slip, Slips, Term, brief, slip
 from .repair_text import Author, Factor, apply
 
 MOST_REPAIRS = 3
+_SHORT_SUM = 4  # terms among which two symbols may have changed places
 _LONGEST_ADDITION = 16  # names and numbers in a missing term or factor
 
 
@@ -134,6 +135,10 @@ class Mender:
             edits = [self.author.flip(link, not i) for i, link in enumerate(node.links)]
             cost = 1.1 if all(link.weight < 0 for link in node.links) else 1.4
             yield slip(cost, edits, "the sign of every term is reversed").within(place)
+        if several and len(node.parts) <= _SHORT_SUM:
+            terms = [term for term, _ in self._terms_of(node, need)]
+            gap = need.value - self.values[node]
+            yield from (found.within(place) for found in self.slips.exchanges(terms, gap))
         for i, (term, wanted) in enumerate(self._terms_of(node, need)):
             if several and exact(wanted.value) == 0:
                 said = f"the term {brief(term.node)} should not be there"

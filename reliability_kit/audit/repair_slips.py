@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 from typing import Any
 
 import sympy
 
-from ..formula import pretty
+from ..formula import pretty, symbol
 from ..formula.grammar import Link, Node, whole_exponent
 from ..formula.names import split_name
 from .finding import Edit
@@ -29,7 +29,8 @@ class Slip:
 
     def __add__(self, other: Slip) -> Slip:
         edits = sorted(self.edits + other.edits, key=lambda edit: (edit.start, edit.end))
-        return Slip(self.cost + other.cost, tuple(edits), f"{self.said}, and {other.said}")
+        also = "in both places" if self.said == other.said else f"and {other.said}"
+        return Slip(self.cost + other.cost, tuple(edits), f"{self.said}, {also}")
 
     def within(self, place: str) -> Slip:
         is_placed = (
@@ -183,14 +184,29 @@ class Slips:
                         said = f"the symbols {pretty(old)} and {pretty(new)} should change places"
                         yield slip(1.2, [edit, rename(other.base, old)], said)
 
-    def _exponent(self, term: Term, factors: list[Factor], symbol: Any, n: int) -> Iterator[Slip]:
+    def exchanges(self, terms: list[Term], gap: Any) -> Iterator[Slip]:
+        """Two symbols that have changed terms, as in λ + 2α for α + 2λ, if that adds ``gap``."""
+        named = [(term, f) for term in terms for f in term.factors if f.base.kind == "name"]
+
+        def change(term: Term, old: Factor, new: Factor) -> Any:
+            scale = (self.values[new.base] / self.values[old.base]) ** (old.side * old.exponent)
+            return term.link.weight * self.values[term.node] * (scale - 1)
+
+        for (one, a), (other, b) in combinations(named[:12], 2):
+            if one is not other and exact(change(one, a, b) + change(other, b, a) - gap) == 0:
+                x, y = symbol(a.base.value), symbol(b.base.value)
+                edits = [self.author.rename(a.base, y), self.author.rename(b.base, x)]
+                said = f"the symbols {pretty(x)} and {pretty(y)} should change places"
+                yield slip(1.2, edits, said)
+
+    def _exponent(self, term: Term, factors: list[Factor], name: Any, n: int) -> Iterator[Slip]:
         present = [
             self._new_exponent(factor, factor.exponent + factor.side * n)
-            for factor in _named(factors, symbol)
+            for factor in _named(factors, name)
             if factor.exponent + factor.side * n >= 0 or factor.exponent < 0
         ]
         side = 1 if n > 0 else -1
-        yield from present or [self.missing_factor(term, factors, side, symbol ** abs(n))]
+        yield from present or [self.missing_factor(term, factors, side, name ** abs(n))]
 
     def missing_term(self, node: Node, new: sympy.Expr, *, wrap: bool = False) -> Slip:
         edits = [self.author.add_term(node, new)]
@@ -204,5 +220,5 @@ class Slips:
         return slip(cost, edits, f"a term {pretty(new)} is missing")
 
 
-def _named(factors: list[Factor], symbol: sympy.Symbol) -> list[Factor]:
-    return [f for f in factors if f.base.kind == "name" and f.base.value == symbol.name]
+def _named(factors: list[Factor], name: sympy.Symbol) -> list[Factor]:
+    return [f for f in factors if f.base.kind == "name" and f.base.value == name.name]

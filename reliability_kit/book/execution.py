@@ -27,10 +27,14 @@ _CELL_SECONDS = 600
 GENERATED = {"glance": summaries.glance, "coverage": summaries.coverage}
 
 
-def run(root: Path, paths: Sequence[Path], progress: Progress = None) -> list[ledger.Entry]:
+def run(
+    root: Path, paths: Sequence[Path], progress: Progress = None, *, solutions: bool = True
+) -> list[ledger.Entry]:
     """Execute the notebooks in place and return the findings of the papers' chapters."""
     chapters = {root / "notebooks" / f"{paper.name}.ipynb": paper for paper in papers(root)}
     books = {path: read(path) for path in paths}
+    for book in () if solutions else books.values():
+        book.cells = [cell for cell in book.cells if not ledger.is_solution(cell)]
     stop = threading.Event()
     with ThreadPoolExecutor(_KERNELS) as pool:
         jobs = {pool.submit(_execute, book, path, stop): path for path, book in books.items()}

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ..audit import ledger
@@ -89,16 +90,27 @@ def _configure(root: Path, address: str, pdf: bool) -> None:
 def _run_sphinx(root: Path) -> Path:
     launch = "from jupyter_book.cli.main import main; main()"
     command = [sys.executable, "-c", launch, "build", ".", "-W", "--keep-going", "-q"]
-    result = subprocess.run(
-        command, cwd=root, capture_output=True, encoding="utf-8", errors="replace"
-    )
+    with ThreadPoolExecutor(1) as second_core:
+        charts = second_core.submit(_chart_library)
+        result = subprocess.run(
+            command, cwd=root, capture_output=True, encoding="utf-8", errors="replace"
+        )
     if result.returncode:
         lines = re.sub(r"\x1b\[[\d;]*m", "", result.stderr).replace(f"{root}{os.sep}", "")
         warnings = re.findall(r"^.*(?:WARNING|ERROR|CRITICAL).*$", lines, re.MULTILINE)
         raise ValueError("the site did not build:\n" + "\n".join(warnings or [lines.strip()]))
     draft = root / "_build" / "html"
     shutil.copyfile(root / "data" / "findings.json", draft / "findings.json")
+    (draft / "_static" / "vega.js").write_text(charts.result(), encoding="utf-8")
     return draft
+
+
+def _chart_library() -> str:
+    import vl_convert
+
+    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub lacks the default
+    # Wrapped, because its top-level names clash with those of Sphinx's scripts.
+    return f"(() => {{{bundle}\n}})();"
 
 
 def _swap(draft: Path, site: Path, earlier: Path) -> None:

@@ -7,6 +7,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from ..audit.ledger import is_solution
 from . import project
 from .scaffold import create_files
 
@@ -37,8 +38,8 @@ def student_notebooks(folder: Path) -> list[Path]:
 def _unsolved(notebook: Any) -> Any:
     from nbformat.v4 import new_code_cell
 
-    cells = []
-    for solved, run in groupby(notebook.cells, lambda c: "solution" in c.metadata.get("tags", ())):
+    cells: list[Any] = []
+    for solved, run in groupby(notebook.cells, is_solution):
         cells += [new_code_cell("# Your answer")] if solved else run
     notebook.cells = cells
     return notebook

@@ -27,7 +27,7 @@ def verify(
         if not record:
             shipped = root / "data" / "findings.json"
             recorded = ledger.read(own_ledger if own_ledger.is_file() else shipped)
-            fresh = run(root, sorted(root.glob("notebooks/*.ipynb")), progress)
+            fresh = run(root, sorted(root.glob("notebooks/*.ipynb")), progress, solutions=False)
             return fresh, ledger.differences(recorded, fresh)
 
         paths = [

@@ -6,13 +6,14 @@ import math
 from html import escape
 
 from ..audit.finding import Finding, Repair
-from ..formula import FormulaError, as_expression, pretty
+from ..audit.matrices import Cells
+from ..formula import FormulaError
 from .maths import math_html
 from .pieces import anchor, badge, table_html
 
 _COLOURS = {"confirmed": "#0072b2", "discrepant": "#d55e00", "unchecked": "#888888"}
 _CONTEXT = 28
-_EXTRACTION = " A slip this small may lie in our text of the paper and not in the paper itself."
+_EXTRACTION = " It may lie in our text of the paper, and not in the paper itself."
 
 
 def card(finding: Finding) -> str:
@@ -21,37 +22,44 @@ def card(finding: Finding) -> str:
         heading += f" <strong>{escape(finding.title)}</strong>"
         heading += f' <span class="rk-where">{escape(", ".join(finding.where))}</span>'
     rows = "\n".join(f"<dt>{label}</dt><dd>{body}</dd>" for label, body in _rows(finding) if body)
+    body = f"<dl>\n{rows}\n</dl>"
+    if finding.kind == "matrix" and finding.printed and finding.verdict == "confirmed":
+        # A chapter has many of these, and they say little.
+        body = _matrix(finding.printed, " ".join(finding.evidence))
     target = f' id="{anchor(finding.id)}"' if finding.id else ""
     return (
         f'<div class="rk-card"{target} style="border-left:4px solid '
         f'{_COLOURS[finding.verdict]};padding-left:0.8em">\n'
-        f"<p>{heading}</p>\n<dl>\n{rows}\n</dl></div>"
+        f"<p>{heading}</p>\n{body}</div>"
     )
 
 
 def _rows(finding: Finding) -> list[tuple[str, str]]:
     rows = [("Claim", escape(finding.statement))]
     if finding.kind == "formula":
-        rows.append(("Printed", _formula(finding.printed)))
-        if finding.verdict != "confirmed":
+        rows.append(("Printed" if finding.id else "Given", _formula(finding.printed)))
+        if finding.derived != finding.printed:
             rows.append(("Derived", _formula(finding.derived)))
+    if finding.kind == "matrix" and finding.printed:
+        rows.append(("Printed", _matrix(finding.printed, "Show")))
     if finding.kind == "number":
         rows.append(("Numbers", _numbers(finding)))
     if finding.repairs:
         rows.append(("Repair", _repair(finding.printed, finding.repairs[0])))
-    rows.append(("Size", _size(finding)))
     rows.append(("Evidence", "".join(f"<p>{_sentence(line)}</p>" for line in finding.evidence)))
+    rows.append(("Size", _size(finding)))
     if finding.verdict == "discrepant" and finding.id:
         cause = f"{(finding.cause or '').capitalize()}."
-        outcome = "Changes." if finding.changes_conclusion else "Stands."
+        outcome = "Changed." if finding.changes_conclusion else "Unchanged."
         rows.append(("Cause", cause + (_EXTRACTION if finding.extraction else "")))
         rows.append(("Conclusion", f"<strong>{outcome}</strong> {escape(finding.effect)}"))
     return rows
 
 
 def _sentence(line: str) -> str:
+    line = line.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
     outcome, colon, rest = line.partition(": ")
-    if outcome in ("Holds", "Fails", "Undecided"):
+    if outcome in ("True", "False", "Undecided"):
         return f"<strong>{outcome}</strong>{colon}{escape(rest)}"
     return escape(line)
 
@@ -75,18 +83,23 @@ def _numbers(finding: Finding) -> str:
     return table_html(["Printed", "Derived"], rows, "rk-pairs")
 
 
+def _matrix(rows: Cells, summary: str) -> str:
+    if all(len(row) == 1 for row in rows):
+        body = "".join(_formula(row[0]) for row in rows)
+    else:
+        cells = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows)
+        table = "\n".join(f"<tr>{row}</tr>" for row in cells).replace("-", "−")
+        body = f'<div class="rk-table"><table>{table}</table></div>'
+    return f'<details class="rk-printed"><summary>{escape(summary)}</summary>{body}</details>'
+
+
 def _size(finding: Finding) -> str:
-    if finding.values is None or finding.kind == "claim":
+    printed, derived = finding.values or (0, 0)
+    if finding.verdict != "discrepant" or not derived or not 0 < printed / derived < math.inf:
         return ""
-    printed, derived = finding.values
-    point = ", ".join(
-        f"{pretty(name)} = {float(as_expression(value)):g}"
-        for name, value in (finding.counterexample or {}).items()
-    )
-    size = f"printed {printed:.6g}, derived {derived:.6g}"
-    if derived and math.isfinite(printed / derived) and printed / derived > 0:
-        size += f" ({100 * (printed / derived - 1):+.3g}%)"
-    return escape(f"At {point}: {size}." if point else f"{size.capitalize()}.").replace("-", "−")
+    side = "above" if printed > derived else "below"
+    gap = float(f"{100 * abs(printed / derived - 1):.3g}")
+    return f"The printed value is {gap:g}% {side} the derived one, at that point."
 
 
 def _repair(printed: object, repair: Repair) -> str:

@@ -14,7 +14,8 @@ from .pieces import Html, caption_html
 
 MAX_STATES = 60
 MAX_TRANSITIONS = 300
-_FONT = 'fontname="Helvetica,Arial,sans-serif", fontsize=14'
+# Graphviz knows this font's widths by that exact name, and browsers have it or its twin, Arial.
+_FONT = "fontname=Helvetica, fontsize=14"
 _ACROSS = 5
 
 
@@ -36,6 +37,7 @@ def diagram(chain: Chain, caption: str = "") -> Diagram:
     drawing = render(_dot(chain)).decode()
     # Graphviz numbers its elements from one, so the ids of two diagrams on a page would clash.
     drawing = re.sub(r'<!--.*?-->\n?|<title>.*?</title>\n?| id="\w+"(?= class)', "", drawing)
+    drawing = drawing.replace("Helvetica,", "Helvetica,Arial,")
     moves = "; ".join(f"{a} to {b} at rate {pretty(rate)}" for a, b, rate in chain.transitions)
     alt = _printable(f"State diagram. Down: {', '.join(map(str, chain.down))}. {moves}.")
     svg = f'<svg role="img" aria-label="{escape(alt)}"' + drawing.split("<svg", 1)[1]
@@ -48,7 +50,7 @@ def _dot(chain: Chain) -> str:
         f'rankdir={"LR" if len(number) <= _ACROSS else "TB"}; bgcolor="white"; '
         "nodesep=0.35; ranksep=0.3; pad=0.1",
         f'node [{_FONT}, style=filled, fillcolor="#e3f0f9", color="#0072b2", '
-        "width=0.5, height=0.5, margin=0.04]",
+        "width=0.5, height=0.5, margin=0.06]",
         f'edge [{_FONT}, color="#555555", arrowsize=0.7]',
     ]
     for state, index in number.items():

@@ -18,7 +18,7 @@ _INVISIBLE = {"{", "}", "_", "^", " ", r"\,", r"\frac", r"\left", r"\right"}
 # Inline, because a notebook opened in Jupyter has none of the book's style sheets.
 _FRACTION = (
     '<span style="display:inline-flex;flex-direction:column;text-align:center;'
-    'vertical-align:middle;max-width:100%">'
+    'vertical-align:middle;max-width:calc(100% - 3.2em)">'
     '<span style="border-bottom:1px solid">{}</span><span>{}</span></span>'
 )
 
@@ -55,6 +55,9 @@ def _wrapped(latex: str) -> str:
         elif token == "{":
             inner, position = _group(tokens, position)
             current += f"{{{inner}}}"
+        elif token == "(" and _width((bracket := _group(tokens, position))[0]) <= _FITS // 2:
+            current += f"({bracket[0]})"
+            position = bracket[1]
         else:
             if token in "+-" and current.strip() and current.rstrip()[-1] not in "([":
                 pieces.append(_inline(current))
@@ -65,10 +68,10 @@ def _wrapped(latex: str) -> str:
 
 
 def _group(tokens: list[str], start: int) -> tuple[str, int]:
-    """The contents of the braces that open at ``start``, and the position after them."""
-    depth = 0
+    """The contents of the brace or bracket that opens at ``start``, and the position after it."""
+    steps, depth = {"(": 1, ")": -1} if tokens[start] == "(" else {"{": 1, "}": -1}, 0
     for end in range(start, len(tokens)):
-        depth += {"{": 1, "}": -1}.get(tokens[end], 0)
+        depth += steps.get(tokens[end], 0)
         if depth == 0:
             break
     return "".join(tokens[start + 1 : end]), end + 1

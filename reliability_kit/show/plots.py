@@ -22,7 +22,9 @@ from .pieces import caption_html
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 DASHES = ((), (5, 2), (1.5, 1.5), (6, 2, 1.5, 2), (3, 3), (9, 2))
 _STYLE: dict[Any, Any] = {
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE, dashes=DASHES),
+    "axes.prop_cycle": mpl.rcsetup.cycler(
+        color=PALETTE, linestyle=[(0, dashes) if dashes else "-" for dashes in DASHES]
+    ),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,

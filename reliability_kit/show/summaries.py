@@ -18,7 +18,10 @@ def glance(paper: Paper, ledger: Sequence[Entry]) -> str:
     own = _entries(paper, ledger)
     count = Counter(entry["verdict"] for entry in own)
     tally = " ".join(f"<span>{count[v]} {badge(v)}</span>" for v in _VERDICTS if count[v])
-    rows = [[_link(entry), _where(entry), _cause(entry), _outcome(entry)] for entry in errata(own)]
+    rows = [
+        [_link(entry), _where(entry), _cause(entry), _outcome(entry["changes_conclusion"])]
+        for entry in errata(own)
+    ]
     header = ["What differs", "Where", "Cause", "Conclusion"]
     return f'<p class="rk-tally">{tally}</p>' + (table_html(header, rows, "rk-text") * bool(rows))
 
@@ -45,9 +48,11 @@ def errata_table(papers: Sequence[Paper], entries: Sequence[Entry]) -> str:
     rows = []
     for entry in entries:
         name = entry["id"].split("/")[0]
-        source = f'<br><span class="rk-where">{labels.get(name, name)}, {_where(entry)}</span>'
+        source = f'<br><span class="rk-where">{labels.get(name, name)}: {_where(entry)}</span>'
         if entry["verdict"] == "discrepant":
-            meaning = f"<strong>{_cause(entry)}.</strong> {escape(entry['effect'])}"
+            mend = [repair["description"] for repair in entry["repairs"][:1]]
+            said = escape(" ".join([*mend, entry["effect"]]))
+            meaning = f"<strong>{_cause(entry)}.</strong> {said}"
         else:
             meaning = escape(entry["evidence"][-1]) if entry["evidence"] else ""
         rows.append([_link(entry, _page(name)) + source, meaning])
@@ -59,13 +64,10 @@ def tally(papers: Sequence[Paper], ledger: Sequence[Entry]) -> str:
     for paper in papers:
         own = _entries(paper, ledger)
         count = Counter(entry["verdict"] for entry in own)
-        serious = [_link(e, _page(paper.name)) for e in errata(own) if e["changes_conclusion"]]
+        serious = any(entry["changes_conclusion"] for entry in own)
         chapter = f'<a href="{_page(paper.name)}">{escape(paper.label)}</a>'
-        numbers = " ".join(
-            f"<span>{count[v]}&nbsp;{badge(v)}</span>" for v in _VERDICTS if count[v]
-        )
-        rows.append([chapter, numbers, "<br>".join(serious) or "Nothing"])
-    return table_html(["Paper", "Verdicts", "What changes a conclusion"], rows, "rk-text rk-front")
+        rows.append([chapter, *(str(count[v]) for v in _VERDICTS), _outcome(serious)])
+    return table_html(["Paper", *map(badge, _VERDICTS), "Conclusion"], rows, "rk-text rk-front")
 
 
 def _entries(paper: Paper, ledger: Sequence[Entry]) -> list[Entry]:
@@ -81,15 +83,15 @@ def _link(entry: Entry, page: str = "") -> str:
 
 
 def _where(entry: Entry) -> str:
-    return escape(", ".join(entry["where"]))
+    return escape(", ".join(place.replace(" ", "\N{NO-BREAK SPACE}") for place in entry["where"]))
 
 
 def _cause(entry: Entry) -> str:
     return entry["cause"].capitalize() + ("†" if entry["extraction"] else "")
 
 
-def _outcome(entry: Entry) -> str:
-    return "<strong>Changes</strong>" if entry["changes_conclusion"] else "Stands"
+def _outcome(changed: bool) -> str:
+    return "<strong>Changed</strong>" if changed else "Unchanged"
 
 
 def _order(place: str) -> list[str | int]:

@@ -1,0 +1,35 @@
+# Each target first sets up what it needs: uv in .uv, and the locked environment in .venv.
+PYTHON ?= python3
+UV := .uv/bin/uv
+RUN := $(UV) run --locked --python $(PYTHON)
+
+.PHONY: book test verify record pdf lint bench
+
+book: $(UV)
+	$(RUN) --extra book reliability-kit book
+
+test: $(UV)
+	$(RUN) --all-extras pytest
+
+verify: $(UV)
+	$(RUN) --extra book reliability-kit verify
+
+record: $(UV)
+	$(RUN) --extra book reliability-kit verify --record
+
+pdf: $(UV)
+	$(RUN) --extra pdf reliability-kit book --pdf
+
+lint: $(UV)
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) --all-extras mypy
+
+bench: $(UV)
+	$(RUN) --group peers python -m benchmarks.speed
+	$(RUN) python -m benchmarks.repair
+
+# Debian's Python lacks ensurepip unless python3-venv is installed; its pip can still fill a venv.
+$(UV):
+	$(PYTHON) -m venv .uv || $(PYTHON) -m venv --without-pip .uv
+	.uv/bin/python -m pip install --quiet uv || $(PYTHON) -m pip --python .uv/bin/python install --quiet uv

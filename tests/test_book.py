@@ -1,0 +1,133 @@
+"""Building, verifying and extending the book."""
+
+import json
+import shutil
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from reliability_kit import book
+from reliability_kit.audit import ledger
+from reliability_kit.book import execution, project
+from reliability_kit.book import site as builder
+from reliability_kit.cli import main
+
+
+@pytest.fixture
+def small_book(root, tmp_path, monkeypatch):
+    """A checkout whose only chapter is the one that `new` writes, so that it runs quickly."""
+    (tmp_path / "book").mkdir()
+    for name in ("_config.yml", "_toc.yml", "book/errata.md"):
+        shutil.copy(root / name, tmp_path / name)
+    monkeypatch.chdir(tmp_path)
+    book.new_paper("note")
+    return tmp_path
+
+
+def alter(path, old, new):
+    text = Path(path).read_text(encoding="utf-8")
+    assert old in text
+    Path(path).write_text(text.replace(old, new), encoding="utf-8")
+
+
+def test_a_fresh_build_finds_the_recorded_ledger(site, recorded):
+    assert json.loads((site / "findings.json").read_text(encoding="utf-8")) == recorded
+
+
+def test_the_site_offers_plain_notebooks_and_no_launch_buttons_by_default(site):
+    notebook = nbformat.read(site / "_sources/notebooks/kaur.ipynb", as_version=4)
+    assert not any("rk-solution" in cell.source for cell in notebook.cells)
+    page = (site / "notebooks/kaur.html").read_text(encoding="utf-8")
+    assert "_sources/notebooks/kaur.ipynb" in page
+    assert "mybinder" not in page
+
+
+def test_verify_notices_a_changed_formula_and_a_changed_rate(small_book, capsys):
+    assert main(["verify", "--record"]) == 0
+    assert main(["verify"]) == 0
+    before = Path("data/findings.json").read_bytes()
+    alter("data/note.toml", "(2λ + μ) /", "(2λ + α + μ) /")
+    assert main(["verify"]) == 1
+    assert "note/eq2: was discrepant, now confirmed" in capsys.readouterr().out
+    alter("data/note.toml", "none, one, μ", "none, one, 2μ")
+    assert main(["verify"]) == 1
+    assert "note/eq3: was confirmed, now discrepant" in capsys.readouterr().out
+    assert Path("data/findings.json").read_bytes() == before
+
+
+def test_a_real_chapter_s_verdicts_flip_with_what_is_printed(root, tmp_path, recorded):
+    project.stage(tmp_path, [root])
+    alter(tmp_path / "data/sridharan.toml", "3λ² + 4λα", "3λ² + 5λα")
+    alter(tmp_path / "data/sridharan.toml", "(λ + 2α)", "(λ + 2μ)")
+    fresh = execution.run(tmp_path, [tmp_path / "notebooks/sridharan.ipynb"], solutions=False)
+    own = [entry for entry in recorded if entry["id"].startswith("sridharan/")]
+    assert ledger.differences(own, fresh) == [
+        "sridharan/eq3.5: was confirmed, now discrepant",
+        "sridharan/eq3.11: was discrepant, now confirmed",
+    ]
+
+
+@pytest.mark.parametrize("failure", ["cell", "sphinx", "interrupt"])
+def test_a_failed_build_leaves_the_site_and_the_ledger_whole(small_book, monkeypatch, failure):
+    earlier = {Path("_build/html/index.html"): "site", Path("data/findings.json"): "[]"}
+    for path, text in earlier.items():
+        project.replace_text(path, text)
+    expected = pytest.raises(ValueError, match="the site did not build")
+    if failure == "cell":
+        alter("data/note.toml", "[items.eq3]", "[items.eq4]")
+        expected = pytest.raises(ValueError, match=r"note.ipynb, code cell 4: .*items.eq3")
+    if failure == "interrupt":
+
+        def interrupt(_):
+            raise KeyboardInterrupt
+
+        monkeypatch.setattr(builder, "_run_sphinx", interrupt)
+        expected = pytest.raises(KeyboardInterrupt)
+    with expected:
+        book.build()
+    assert {path: path.read_text() for path in earlier} == earlier
+    assert [path.name for path in Path("_build").iterdir()] == ["html"]
+
+
+def test_new_never_overwrites(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    project.replace_text(Path("notebooks/mine.ipynb"), "my work")
+    with pytest.raises(ValueError, match="already exists"):
+        book.new_paper("mine")
+    assert Path("notebooks/mine.ipynb").read_text() == "my work"
+    assert not Path("data/mine.toml").exists()
+
+
+@pytest.mark.parametrize("name", ["../up", "a b", 'x"', "", "9lives", "Kaur"])
+def test_new_refuses_a_name_that_is_unsafe_or_taken(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(ValueError, match="cannot name a paper|already has"):
+        book.new_paper(name)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_student_notebooks_keep_the_exercises_and_lose_the_solutions(root, tmp_path):
+    written = {path.name: execution.read(path) for path in book.student_notebooks(tmp_path)}
+    exercises = 0
+    for path in project.notebooks(root):
+        original, cells = execution.read(path).cells, written[path.name].cells
+        blanks = [cell for cell in cells if cell.source == "# Your answer"]
+        assert [c for c in cells if c not in blanks] == [
+            c for c in original if "solution" not in c.metadata.get("tags", ())
+        ]
+        assert len(blanks) == sum("exercise" in c.metadata.get("tags", ()) for c in original)
+        exercises += len(blanks)
+    assert exercises >= 30
+    with pytest.raises(ValueError, match="already exists"):
+        book.student_notebooks(tmp_path)
+
+
+def test_one_id_cannot_have_two_findings():
+    def shown(verdict):
+        data = {ledger.MIME_TYPE: {"id": "a/b", "verdict": verdict}}
+        return {"metadata": {}, "outputs": [{"data": data}]}
+
+    assert len(ledger.collect([{"cells": [shown("confirmed")] * 2}])) == 1
+    with pytest.raises(ValueError, match="a/b"):
+        ledger.collect([{"cells": [shown("confirmed"), shown("discrepant")]}])

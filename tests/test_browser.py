@@ -1,0 +1,185 @@
+"""The built site in Chromium, served from this machine."""
+
+import os
+import re
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pypdf
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import reliability_kit as rk
+from reliability_kit.book import pdf
+
+ROOT = Path(__file__).parent.parent
+PAGES = sorted(
+    path.relative_to(ROOT).with_suffix(".html").as_posix()
+    for pattern in ("book/**/*.md", "book/**/*.ipynb", "notebooks/*.ipynb")
+    for path in ROOT.glob(pattern)
+    if not path.name.startswith("_") and ".ipynb_checkpoints" not in path.parts
+)
+PHONE, DESK = {"width": 400, "height": 800}, {"width": 1280, "height": 900}
+# The theme declares this constant twice on every page, to no effect.
+HARMLESS = "THEBE_JS_URL"
+
+PROSE = """() => {
+  const copy = document.querySelector("article.bd-article").cloneNode(true);
+  copy.querySelectorAll("pre, code, mjx-container").forEach((node) => node.remove());
+  return copy.textContent;
+}"""
+CUT_OFF = """() => {
+  const edge = document.querySelector("article.bd-article").getBoundingClientRect().right;
+  return [...document.querySelectorAll("mjx-math")]
+    .filter((math) => !math.closest("table") && math.getBoundingClientRect().right > edge + 1)
+    .map((math) => math.parentElement.textContent);
+}"""
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    try:
+        return pdf.find_chromium()
+    except ValueError as reason:
+        if os.environ.get("CI"):
+            raise
+        pytest.skip(str(reason))
+
+
+@pytest.fixture(scope="module")
+def address(chromium, site):
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=site)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture
+def visit(chromium, address):
+    """Opens a page. Any outside or failed request, or script error, fails the test."""
+    faults = []
+
+    def guard(route):
+        if route.request.url.startswith(address):
+            route.continue_()
+        else:
+            faults.append(f"outside request: {route.request.url}")
+            route.abort()
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+
+        def visit(path, viewport=DESK, **options):
+            page = browser.new_page(viewport=viewport, **options)
+            page.route("**/*", guard)
+            page.on("response", lambda r: r.status < 400 or faults.append(f"{r.status} {r.url}"))
+            page.on("pageerror", lambda e: HARMLESS in e.message or faults.append(e.message))
+            page.goto(address + path, timeout=120_000)
+            page.evaluate("reliabilityKit.typeset")
+            return page
+
+        yield visit
+    assert faults == []
+
+
+@pytest.mark.parametrize("path", PAGES)
+def test_a_page_reads_cleanly_on_a_phone_and_a_desk(visit, path):
+    page = visit(path, PHONE)
+    page.evaluate("document.querySelectorAll('article details').forEach((d) => (d.open = true))")
+    assert page.locator("mjx-merror, [data-mjx-error], mjx-math [style*='color: red']").count() == 0
+    assert re.findall(r"\\[A-Za-z(\[]+|\$\$|\$[^$\s]+\$", page.evaluate(PROSE)) == []
+    alts = page.eval_on_selector_all("article img", "images => images.map((image) => image.alt)")
+    assert all(len(alt.split()) > 3 for alt in alts)
+    for viewport in (PHONE, DESK):
+        page.set_viewport_size(viewport)
+        page.wait_for_function(f"({CUT_OFF})().length === 0")
+        assert page.evaluate("document.documentElement.scrollWidth") <= viewport["width"]
+
+
+def test_the_phone_menu_opens(visit):
+    page = visit("book/intro.html", PHONE)
+    link = page.locator("nav.bd-docs-nav").get_by_role("link", name="Method")
+    expect(link).not_to_be_in_viewport()
+    page.locator(".primary-toggle:visible").click()
+    expect(link).to_be_in_viewport()
+
+
+def test_search_finds_a_term(visit):
+    page = visit("search.html?q=commutator")
+    expect(page.locator("#search-results a[href*=el_damcese_helmy]").first).to_be_visible()
+
+
+def test_every_link_to_a_finding_has_its_card(visit, site, recorded):
+    links = visit("book/errata.html").locator(".rk-errata a")
+    assert links.count() == sum(entry["verdict"] != "confirmed" for entry in recorded)
+    for target in links.evaluate_all("links => links.map((a) => a.getAttribute('href'))"):
+        path, anchor = target.split("#")
+        assert f'id="{anchor}"' in (site / "book" / path).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("anchor", ["kaur--conclusion", "el_damcese_helmy--eq42"])
+def test_an_errata_link_lands_on_its_finding(visit, anchor):
+    page = visit("book/errata.html")
+    page.locator(f"a[href$='#{anchor}']").click()
+    page.wait_for_url(f"**#{anchor}")
+    page.evaluate("reliabilityKit.typeset")
+    expect(page.locator(f"#{anchor} .rk-badge")).to_be_in_viewport()
+
+
+def test_solutions_are_folded_until_asked_for(visit):
+    solution = visit("notebooks/sridharan.html").locator("details.rk-solution").first
+    expect(solution.locator(".rk-card")).to_be_hidden()
+    solution.locator("summary").first.click()
+    expect(solution.locator(".rk-card")).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "parameters", "moves", "measure"),
+    [
+        ("wang_pearn", "config1", "figures", {"μ": 0.3, "λ": 0.9}, lambda c: 22 / c.availability()),
+        ("sridharan", "printed", None, {"μ": 2.5, "λ": 0.3, "α": 0.2}, rk.Chain.availability),
+        ("kaur", "substitute", "table", {"λ": 0.1, "α₁": 0.03}, rk.Chain.availability),
+        ("yusuf", "table1", "fig3", {"β₁": 0.7, "λc2": 0.05}, rk.Chain.mttf),
+        ("el_damcese_helmy", "config3", "costs", {"λ₁": 1.1, "μ": 2}, rk.Chain.mttf),
+    ],
+)
+def test_a_slider_gives_the_value_that_python_gives(visit, name, model, parameters, moves, measure):
+    paper = rk.load_paper(name)
+    chain = paper.chain(model)
+    point = dict.fromkeys(chain.symbols, 1) | (paper.parameters(parameters) if parameters else {})
+    point |= {rk.parse(label): value for label, value in moves.items()}
+
+    live = visit(f"notebooks/{name}.html").locator(".rk-live").first
+    curve = live.locator(".mark-line path").first
+    drawn = curve.get_attribute("d")
+    for label, value in moves.items():
+        row = live.locator(".vega-bind", has=live.page.get_by_text(label, exact=True))
+        row.locator("input").fill(str(value))
+    expect(live.locator("output").first).to_have_text(f"{measure(chain.subs(point)):#.5g}")
+    expect(curve).not_to_have_attribute("d", drawn)
+
+
+def test_print_shows_the_still_figure_in_place_of_the_live_one(visit):
+    page = visit("notebooks/sridharan.html")
+    still = page.locator(".rk-is-live img")
+    expect(still).to_be_hidden()
+    page.emulate_media(media="print")
+    expect(still).to_be_visible()
+    expect(page.locator(".rk-live")).to_be_hidden()
+
+
+def test_the_pdf_holds_the_whole_book(chromium, site):
+    pdf.print_book(site, chromium)
+    text = " ".join(
+        " ".join(page.extract_text().split()) for page in pypdf.PdfReader(site / pdf.PDF_NAME).pages
+    )
+    for phrase in ("Contents", "Errata", "hiring a substitute", "Eliminate", "Bibliography"):
+        assert phrase in text
+    assert r"\displaystyle" not in text

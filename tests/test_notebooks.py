@@ -1,0 +1,50 @@
+"""What nbval cannot see: it passes a notebook that was never run, and never reads the prose."""
+
+from itertools import pairwise
+from pathlib import Path
+
+import nbformat
+import pytest
+
+import reliability_kit as rk
+from reliability_kit.audit import ledger
+from reliability_kit.book import project
+from reliability_kit.book.execution import GENERATED
+
+ROOT = Path(__file__).parent.parent
+NOTEBOOKS = {path.stem: nbformat.read(path, as_version=4) for path in project.notebooks(ROOT)}
+CHAPTERS = [paper.name for paper in project.papers(ROOT)]
+
+
+def tagged(name, tag):
+    return [cell for cell in NOTEBOOKS[name].cells if tag in cell.metadata.get("tags", ())]
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_it_was_run_from_top_to_bottom_and_says_what_to_install(name):
+    cells = NOTEBOOKS[name].cells
+    code = [cell for cell in cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert not any("NBVAL" in cell.source for cell in code)
+    assert "pip install" in cells[0].source
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_every_exercise_has_a_solution_that_asserts(name):
+    cells = NOTEBOOKS[name].cells
+    starts = [cells.index(cell) for cell in tagged(name, "exercise")]
+    assert len(starts) >= 3
+    for start, end in pairwise([*starts, len(cells)]):
+        solution = [cell for cell in cells[start:end] if ledger.is_solution(cell)]
+        assert any(cell.cell_type == "code" and "assert " in cell.source for cell in solution)
+
+
+def test_stored_outputs_hold_the_recorded_ledger(recorded):
+    assert ledger.collect(NOTEBOOKS[name] for name in CHAPTERS) == recorded
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+@pytest.mark.parametrize("tag", GENERATED)
+def test_generated_tables_are_current(name, tag, recorded):
+    (cell,) = tagged(name, tag)
+    assert cell.source == GENERATED[tag](rk.load_paper(name), recorded)
