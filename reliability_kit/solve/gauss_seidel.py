@@ -60,7 +60,7 @@ class _Sweeper:
         self.levels = [(slice(*span), self.into[slice(*span)]) for span in pairwise(ends)]
         # Fewer visits than this, times a jump probability, could vanish and hide part of the chain.
         self.least = np.finfo(rates.dtype).tiny * 1e30 / chances.min()
-        self.sweeps = int(min(WORK_LIMIT / rates.nnz, size / 10, 2e5 / len(ends)))
+        self.sweeps = int(min(WORK_LIMIT / rates.nnz, size / 2, 6e5 / len(ends)))
 
     def anchor(self, anchors: list[int]) -> None:
         self.anchors, self.arrivals = anchors, self.into[anchors]
@@ -83,7 +83,7 @@ class _Sweeper:
         """The visits from one anchor and their error bound, or else a state that traps them."""
         term = np.zeros(len(self.position), self.into.dtype)
         total = self.window(term, start)
-        latest, count = total.copy(), 0
+        latest, count, spread = total.copy(), 0, math.inf
         while self.sweeps > 0:
             earlier, latest, count = latest, self.window(term), count + 1
             total += latest
@@ -101,9 +101,11 @@ class _Sweeper:
                 least, most = low / (1 - low), high / (1 - high)
                 share = (latest[live] / (total[live] + least * latest[live])).max()
                 bound = float((most - least) * share)
-            if bound > 1e-13 and (settled or count % 8 == 0) and may_anchor:
-                slow = settled or latest.sum() > 0.7 * earlier.sum()
-                if slow and latest.max() > 0.002 * latest.sum():
+            if bound > 1e-13 and (settled or count % 16 == 0):
+                # If the terms hardly shrink and their ratios do not close up, add an anchor.
+                stalled = latest.sum() > 0.85 * earlier.sum() and high - low > spread / 4
+                spread = high - low
+                if may_anchor and (settled or stalled) and latest.max() > 0.002 * latest.sum():
                     return total, bound, int(latest.argmax())
             if bound <= 1e-13 or (settled and high < 1):
                 # Where the tail is long, its length is best fixed by the certainty of arriving.
