@@ -147,14 +147,14 @@ def test_every_transcribed_matrix_is_in_the_paper(cases, name):
     ("name", "item", "pattern"),
     [
         *(
-            ("wang_pearn", f"eq{n}", rf"= (\\frac[^=$]*)\\tag{{{n}}}")
+            ("wang_pearn", f"eq{n}", rf"= (\\frac[^=$]*)\\tag.{n}\b")
             for n in (5, 11, 13, 17, 19, 22)
         ),
         ("sridharan", "eq3.5", r"MTTF = (\\frac[^$]*)"),
         ("kaur", "mtsf", r"MTSF = (\\frac[^$]*)"),
         ("yusuf", "numerator", r"N = &(.*?)\\end"),
         ("yusuf", "denominator", r"D = &(.*?)\nand\n"),
-        ("el_damcese_helmy", "eq37", r"\\tag{37}\$\$\s*\$\$([^$]*)"),
+        ("el_damcese_helmy", "eq37", r"\\tag.37.\$\$\s*\$\$([^$]*)"),
     ],
 )
 def test_transcribed_formulas_equal_the_paper_s_latex(cases, name, item, pattern):

@@ -32,7 +32,8 @@ def run(
 ) -> list[ledger.Entry]:
     """Execute the notebooks in place and return the findings of the papers' chapters."""
     chapters = {root / "notebooks" / f"{paper.name}.ipynb": paper for paper in papers(root)}
-    books = {path: read(path) for path in paths}
+    # The largest first, so that neither core is left alone with one at the end.
+    books = {path: read(path) for path in sorted(paths, key=lambda path: -path.stat().st_size)}
     for book in () if solutions else books.values():
         book.cells = [cell for cell in book.cells if not ledger.is_solution(cell)]
     stop = threading.Event()
