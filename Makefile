@@ -28,6 +28,7 @@ lint: $(UV)
 bench: $(UV)
 	$(RUN) --group peers python -m benchmarks.speed
 	$(RUN) python -m benchmarks.repair
+	$(RUN) --extra book python -m benchmarks.build
 
 # Debian's Python lacks ensurepip unless python3-venv is installed; its pip can still fill a venv.
 $(UV):

@@ -80,6 +80,9 @@ def _execute(book: Any, path: Path, stop: threading.Event) -> None:
             km=kernel,
             timeout=_CELL_SECONDS,
             record_timing=False,
+            shutdown_kernel="immediate",
+            store_widget_state=False,
+            extra_arguments=["--HistoryManager.enabled=False"],
             coalesce_streams=True,
             on_cell_start=halt_if_asked,
         )
