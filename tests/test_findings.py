@@ -35,7 +35,9 @@ def by_id(recorded):
 @pytest.mark.parametrize("name", EQUATIONS)
 def test_every_equation_figure_and_table_is_covered(name, by_id):
     paper = rk.load_paper(name)
-    assert {f"{name}/{item}" for item in paper.items} <= by_id.keys()
+    assert {f"{name}/{k}" for k, item in paper.items.items() if not item.defines_model} <= set(
+        by_id
+    )
     covered = {*paper.definitions, *(p for item in paper.items.values() for p in item.where)}
     figures = [f"Figure {n + 1}" for n in range(FIGURES[name])]
     assert {*EQUATIONS[name], *figures, *TABLES.get(name, ())} <= covered
@@ -103,6 +105,18 @@ def test_time_varying_reliability_matches_small_explicit_steps(by_id, item, runn
         first, second = both * p[0] - 0.05 * p[1], both * p[1] - 0.1 * p[2]
         p += dt * np.array([-first, first - second, second - primary * p[2]])
     assert by_id[f"el_damcese_helmy/{item}"]["derived"] == pytest.approx(p.sum(), abs=2e-5)
+
+
+def test_one_wrong_rate_accounts_for_both_closed_forms(by_id):
+    """Balancing flows with 2λ₁ + 2λ₂ entering state 1, but only 2λ₁ + λ₂ leaving state 2."""
+    a, b, c = 1.3, 1.25, 1.2
+    weights = [1, a, a * a / 2, a * a * b / 6]
+    weights.append(((c + 3) * weights[3] - a * weights[2]) / 4)
+    _, right = birth_death([a, a, b, c], [1, 2, 3, 4])
+    excess = (1 - weights[4] / sum(weights)) / right - 1
+    assert f"{excess:.1%} too high" in by_id["el_damcese_helmy/eq42"]["effect"]
+    wrong, right = (birth_death([a, a, third, c], [1, 2, 3, 4])[0] for third in (a, b))
+    assert f"{1 - wrong / right:.1%} too low" in by_id["el_damcese_helmy/eq37"]["effect"]
 
 
 def test_errata_put_changed_conclusions_first(recorded):

@@ -7,7 +7,7 @@ const reliabilityKit = (() => {
     const formulas = [...document.querySelectorAll("mjx-container > mjx-math")];
     for (const formula of formulas) formula.style.fontSize = "";
     const scales = formulas.map((formula) => {
-      const box = formula.closest("div.math, .rk-formula, td, dd, li, p, div");
+      const box = formula.closest("td, dd, li, p, div, section");
       return (box.clientWidth - 8) / formula.getBoundingClientRect().width;
     });
     formulas.forEach((formula, index) => {
@@ -50,7 +50,7 @@ const reliabilityKit = (() => {
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;
     fitFormulas();
-    const article = document.querySelector("article");
+    const article = document.querySelector("article") ?? document.body;
     let width = article.clientWidth;
     new ResizeObserver(() => {
       if (width !== article.clientWidth) requestAnimationFrame(fitFormulas);

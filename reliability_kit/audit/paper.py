@@ -28,6 +28,7 @@ class Item:
     printed: Any
     title: str
     where: tuple[str, ...]
+    defines_model: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -134,12 +135,14 @@ class Paper:
         effect: str = "",
         changes_conclusion: bool = False,
         harmless: bool = False,
+        extraction: bool = False,
     ) -> Finding:
         """File a finding under one of the paper's items. Displaying it enters it in the ledger.
 
         ``note`` joins the evidence. ``cause``, ``effect``, ``changes_conclusion`` and ``harmless``
         (no result of the paper rests on it) describe a discrepancy, and are dropped when there is
-        none. No remark changes the verdict.
+        none. In a paper read from an extraction, a slip in the text is marked as possibly the
+        extraction's; ``extraction`` marks one that no repair shows. No remark changes the verdict.
         """
         entry = self._find(self.items, "items", item)
         if cause is not None and cause not in CAUSES:
@@ -155,13 +158,14 @@ class Paper:
         if finding.verdict != "discrepant":
             return finding
         cause = cause or finding.cause or "unexplained"
+        in_text = cause == "misprint" or any(repair.edits for repair in finding.repairs[:1])
         return replace(
             finding,
             cause=cause,
             effect=effect,
             changes_conclusion=bool(changes_conclusion),
             harmless=bool(harmless),
-            extraction=self.extracted and cause == "misprint",
+            extraction=self.extracted and (in_text or extraction),
         )
 
     def _find(self, section: Mapping[str, Any], kind: str, key: str) -> Any:
@@ -171,7 +175,7 @@ class Paper:
         return section[key]
 
 
-_REMARKS = ("note", "cause", "effect", "changes_conclusion", "harmless")
+_REMARKS = ("note", "cause", "effect", "changes_conclusion", "harmless", "extraction")
 _OUTCOMES = {"discrepant": "False", "unchecked": "Undecided", "confirmed": "True"}
 
 

@@ -6,6 +6,7 @@ import csv
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from types import MappingProxyType
@@ -77,11 +78,14 @@ def _paper(name: str, document: dict[str, Any]) -> Paper:
             "chapter": _get(about, "chapter", int, None),
             "extracted": _get(about, "extracted", bool, False),
         }
+    models = section("models", lambda _, entry: _model(entry, items))
+    sources = {entry.get("matrix") for entry in document.get("models", {}).values()}
+    marked = {key: replace(item, defines_model=key in sources) for key, item in items.items()}
     return Paper(
         name,
         **facts,
-        items=items,
-        models=section("models", lambda _, entry: _model(entry, items)),
+        items=MappingProxyType(marked),
+        models=models,
         points=section("parameters", lambda _, entry: _point(entry)),
         tables=section("tables", lambda _, entry: _table(entry)),
         definitions=section("definitions", lambda _, entry: _expect(entry, str)),

@@ -13,7 +13,7 @@ from .pieces import anchor, badge, table_html
 
 _COLOURS = {"confirmed": "#0072b2", "discrepant": "#d55e00", "unchecked": "#888888"}
 _CONTEXT = 28
-_EXTRACTION = " It may lie in our text of the paper, and not in the paper itself."
+_EXTRACTION = " † A typing slip may lie in our text of the paper, and not in the paper itself."
 
 
 def card(finding: Finding) -> str:

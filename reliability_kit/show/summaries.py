@@ -31,11 +31,12 @@ def coverage(paper: Paper, ledger: Sequence[Entry]) -> str:
     places = {place: [f"Definition: {escape(what)}"] for place, what in paper.definitions.items()}
     for name, item in paper.items.items():
         entry = own.get(f"{paper.name}/{name}")
-        line = (
-            f"{badge(entry['verdict'])} {_link(entry)}"
-            if entry
-            else f"{badge('unchecked')} {escape(item.title)}: no cell checks it"
-        )
+        if entry:
+            line = f"{badge(entry['verdict'])} {_link(entry)}"
+        elif item.defines_model:
+            line = "Definition: the generator, which we take as the model"
+        else:
+            line = f"{badge('unchecked')} {escape(item.title)}: no cell checks it"
         for place in item.where:
             places.setdefault(place, []).append(line)
     rows = [[escape(place), "<br>".join(places[place])] for place in sorted(places, key=_order)]
