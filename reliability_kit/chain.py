@@ -16,7 +16,7 @@ from .solve.numeric import Numeric
 from .solve.polynomials import derivative
 
 _UP, _DOWN, _FAILURES = range(3)
-_MEASURES = (
+MEASURES = (
     "mttf",
     "availability",
     "unavailability",
@@ -135,7 +135,8 @@ class Chain:
         """Mean time to the first failure: infinite if that may never come, 0 from a down start."""
         if TIME in self.symbols and not exact:
             life = self._edges.coded.until(self._down, self._start)
-            return varying.mean_life(life, self._edges.rates_at("the MTTF with rates that vary"))
+            rates = self._edges.rates_at("the MTTF with rates that vary")
+            return varying.mean_life(life, rates, self._edges.may_pulse)
         solver, graph = self._solver(exact, "an exact MTTF")
         return measures.mean_life(solver, graph.until(self._down, self._start))
 
@@ -254,8 +255,8 @@ class Chain:
         raise ValueError(f"{wanted} is undefined: in the long run the system is {fate}")
 
     def _derivative(self, measure: str, parameter: Any, *, relative: bool) -> sympy.Expr:
-        if measure not in _MEASURES:
-            raise ValueError(f"unknown measure {measure!r}: choose from {', '.join(_MEASURES)}")
+        if measure not in MEASURES:
+            raise ValueError(f"unknown measure {measure!r}: choose from {', '.join(MEASURES)}")
         symbol = formula.symbol(parameter)
         self._require([symbol])
         value = getattr(self, measure)(exact=True)
@@ -278,7 +279,8 @@ class Chain:
             columns = np.append(labels, graph.size)
         moments, position = np.unique(np.append(times, 0), return_inverse=True)
         if varies:
-            rows = varying.evolve(graph, self._edges.rates_at(wanted), moments, counted)
+            rates = self._edges.rates_at(wanted)
+            rows = varying.evolve(graph, rates, moments, counted, self._edges.may_pulse)
         else:
             rows = transient.evolve(graph, moments, counted)
         return rows[position[:-1]][:, columns].reshape(*times.shape, len(columns))

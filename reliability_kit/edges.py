@@ -31,7 +31,7 @@ class Edges:
                 self._checked(code, float(rates[code]))
         else:
             rates = np.array([self._checked(*entry) for entry in enumerate(rates)], object)
-        present = (rates != 0)[coded.rates]
+        present = rates.astype(bool)[coded.rates]
         self.coded = coded.where(present & (coded.sources != coded.targets))
         self._rates = rates
         self.named: set[sympy.Symbol] = set()  # With those of self-loops, which need no value.
@@ -57,7 +57,7 @@ class Edges:
                 )
             except (TypeError, ValueError):
                 raise ValueError(
-                    f"a transition is (from, to, rate), with hashable states, not {triple!r}"
+                    f"a transition is (from, to, rate), each of them hashable, not {triple!r}"
                 ) from None
         if states is not None and len(index) > len(named):
             raise ValueError(f"a transition names {list(index)[len(named)]!r}, not among states=")
@@ -94,10 +94,8 @@ class Edges:
             triples = [(names[i], names[j], rate) for (i, j), rate in cells if i != j and rate != 0]
             edges = cls.from_triples(triples, names)
             rows = [[formula.as_expression(rate) for rate in row if rate != 0] for row in matrix]
-            sums = np.array([sympy.expand(sympy.Add(*row)) for row in rows], object)
-            wrong = np.flatnonzero(
-                [not _negligible(*pair) for pair in zip(sums, rows, strict=True)]
-            )
+            sums = np.array([sympy.Add(*row) for row in rows], object)
+            wrong = np.flatnonzero([not sums_to_zero(row) for row in rows])
         if len(wrong):
             raise ValueError(
                 f"row {names[wrong[0]]!r} of the generator sums to {sums[wrong[0]]}, not zero "
@@ -112,6 +110,9 @@ class Edges:
     def positions(self, states: Iterable[Hashable], role: str) -> list[int]:
         found: list[Any] = list(states)
         size = len(self.states)
+        marks = ("False", "True", "0", "1") if size > 2 else ("False", "True")
+        if len(found) == size and all(str(x) in marks for x in found):  # A mask, not a list.
+            raise ValueError(f"{role} must list states, not give true or false for each")
         in_range = set(map(type, found)) == {int} and min(found) >= 0 and max(found) < size
         if in_range and self.states == tuple(range(size)):
             return found  # Numbered states need no index, which is slow to build.
@@ -162,7 +163,8 @@ class Edges:
 
     @cached_property
     def _numeric(self) -> Graph:
-        values = self._rates.astype(float)[self.coded.rates]
+        table = self._rates if self._rates.dtype == float else list(map(_float, self._rates))
+        values = np.asarray(table)[self.coded.rates]
         for edge in np.flatnonzero((values < 1e-300) | (values > 1e300))[:1]:
             raise self._fault(self.coded.rates[edge], "is outside 1e-300 to 1e300: use exact=True")
         return replace(self.coded, rates=values)
@@ -190,6 +192,12 @@ class Edges:
 
         return rates
 
+    @property
+    def may_pulse(self) -> bool:
+        """Whether a rate holds a function of time. Powers of time have no sudden features."""
+        parts = (x for rate in self.expressions for x in rate.atoms(sympy.Function, sympy.Pow))
+        return any((part.exp if part.is_Pow else part).has(TIME) for part in parts)
+
     def _require_values(self, wanted: str) -> None:
         if names := ", ".join(str(symbol) for symbol in self.symbols if symbol != TIME):
             raise ValueError(f"{wanted} needs numbers: give values to {names} with subs()")
@@ -203,9 +211,8 @@ class Edges:
             rate = formula.as_expression(rate)
         except (ValueError, TypeError) as error:
             raise self._fault(code, f"cannot be used: {error}") from None
-        if not rate.has(sympy.Function) and all(
-            atom.is_Symbol or (atom.is_Rational and atom.p >= 0) for atom in rate.atoms()
-        ):
+        atoms = [rate] if rate.is_Atom else rate.atoms(sympy.Atom, sympy.Function)
+        if all(atom.is_Symbol or (atom.is_Rational and atom.p >= 0) for atom in atoms):
             return rate  # No minus sign: the usual case, and far quicker to see than to ask SymPy.
         if rate.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo) or rate.is_real is False:
             raise self._fault(code, f"is not a finite real number: {rate}")
@@ -221,6 +228,11 @@ class Edges:
         )
 
 
+def _float(rate: Any) -> float:
+    """Dividing integers is far quicker than SymPy's conversion, which alone can return infinity."""
+    return rate.p / rate.q if isinstance(rate, sympy.Rational) and rate.p < 1e300 else float(rate)
+
+
 def _symbols(rates: np.ndarray) -> set[sympy.Symbol]:
     return {symbol for rate in rates for symbol in getattr(rate, "free_symbols", ())}
 
@@ -234,11 +246,12 @@ def _distinct(states: Iterable[Hashable]) -> tuple[Hashable, ...]:
     return tuple(seen)
 
 
-def _negligible(total: sympy.Expr, row: list[sympy.Expr]) -> bool:
+def sums_to_zero(row: list[sympy.Expr], slack: float = 1e-9) -> bool:
     """Whether a row's sum is zero, but for the rounding of a diagonal worked out in floats."""
     sizes: dict[sympy.Expr, Any] = {}
     for entry in row:
         for term, coefficient in sympy.expand(entry).as_coefficients_dict().items():
             sizes[term] = sizes.get(term, 0) + abs(coefficient)
+    total = sympy.expand(sympy.Add(*row))
     left = total.as_coefficients_dict().items()
-    return all(abs(c) <= 1e-9 * sizes.get(x, 0) for x, c in left) or sympy.cancel(total) == 0
+    return all(abs(c) <= slack * sizes.get(x, 0) for x, c in left) or sympy.cancel(total) == 0

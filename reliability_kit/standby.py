@@ -14,6 +14,8 @@ from .chain import Chain, checked_times
 from .solve.ageing import lifetimes
 from .solve.simulate import Estimate, Experiment
 
+MAX_UNITS = 500_000
+
 
 def standby_system(
     needed: int,
@@ -137,6 +139,8 @@ def _require_counts(least: int, **counts: Any) -> None:
     for name, count in counts.items():
         if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < least:
             raise ValueError(f"{name} must be a whole number, at least {least}, not {count!r}")
+        if int(count) > MAX_UNITS:
+            raise ValueError(f"{name} is beyond the limit of {MAX_UNITS:,}")
 
 
 def _rate(name: str, value: Any, default: Any = None) -> sympy.Expr:

@@ -221,3 +221,9 @@ def test_a_bad_rate_names_its_edge(rate):
 def test_bad_input(action, message):
     with pytest.raises(ValueError, match=message):
         action()
+
+
+@pytest.mark.parametrize("mask", [[False, True], np.array([False, False, True]), [0, 0, 1]])
+def test_a_mask_is_not_taken_for_the_states_0_and_1(mask):
+    with pytest.raises(ValueError, match="must list states"):
+        rk.Chain([(i, i + 1, 1) for i in range(len(mask) - 1)], mask)

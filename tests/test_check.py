@@ -164,3 +164,25 @@ def test_what_cannot_be_read_is_an_error_on_either_side(bad):
 def test_bad_options(options, message):
     with pytest.raises(ValueError, match=message):
         rk.check(MTTF, MTTF, **options)
+
+
+@pytest.mark.parametrize(
+    ("printed", "derived", "verdict"),
+    [
+        ("1.8333/λ", "11/(6λ)", "unchecked"),
+        ("0.67/λ + 0.33μ/λ^2", "(2λ + μ)/(3λ^2)", "unchecked"),
+        ("0.66/λ", "2/(3λ)", "unchecked"),
+        ("1.414a", "sqrt(2) a", "unchecked"),
+        ("1.8433/λ", "11/(6λ)", "discrepant"),
+        ("0.67/λ - 0.33μ/λ^2", "(2λ + μ)/(3λ^2)", "discrepant"),
+        ("0.65a", "0.66a", "discrepant"),
+        ("0.05a", "0.051a", "discrepant"),
+        ("π a", sympy.pi * sympy.Symbol("a"), "confirmed"),
+        ("2π a", sympy.pi * sympy.Symbol("a"), "discrepant"),
+        ("a/e", "a exp(-1)", "confirmed"),
+        ("e exp(e)", "exp(1 + e)", "discrepant"),
+        ("sqrt((a - b)^2)", "a - b", "discrepant"),
+    ],
+)
+def test_rounded_decimals_and_named_constants_are_not_mistakes(printed, derived, verdict):
+    assert rk.check(printed, derived).verdict == verdict

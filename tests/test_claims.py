@@ -184,3 +184,8 @@ def test_lowest_tiles_the_range():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_the_rounding_of_floats_refutes_no_ordering():
+    assert rk.check_ordering(0.3 * a, 0.1 * a + 0.2 * a, strict=False).verdict == "unchecked"
+    assert rk.check_ordering(0.3 * a, 0.31 * a, strict=False).verdict == "discrepant"

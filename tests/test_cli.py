@@ -248,3 +248,17 @@ def test_a_closed_pipe_is_quiet():
     done = python("-m", "reliability_kit", "fit", "seals.csv", stdout=writer)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+@pytest.mark.parametrize(
+    ("formula", "status"), [("45/(13λ)", 0), ("3.4615/λ", 3), ("3.4715/λ", 1), ("3.6/λ", 1)]
+)
+def test_values_are_put_into_a_formula_without_rounding_it(run, formula, status):
+    # The MTTF is 2.25/0.39 = 5.77, and the last formula comes to exactly 6.
+    assert run("check", *PUMPS, "--set", "λ=0.6", "α=0.05", "μ=1", "--mttf", formula)[0] == status
+
+
+def test_a_vast_formula_is_not_multiplied_out_for_the_side_checks(run):
+    status, out, _ = run("check", *PUMPS, "--mttf", "(λ+α+μ)^200")
+    assert status == 1
+    assert "not a time" not in out

@@ -215,3 +215,9 @@ def test_writing():
     assert to_latex("MTTF = (μ + 2λ)/(λ[λ + α])") == (
         r"\frac{\mu + 2 \lambda}{\lambda \left[\lambda + \alpha\right]}"
     )
+
+
+@pytest.mark.parametrize("text", ["1.2×10-3", "1.2 × 10−3", "1.2x10^-3", "5 x 10⁻³", "Γ(1 + 1/b)"])
+def test_notation_that_would_be_misread_is_refused(text):
+    with pytest.raises(FormulaError, match=r"power of ten|Gamma is not"):
+        parse(text)

@@ -119,3 +119,8 @@ def test_named_inputs():
 def test_bad_input_is_named(arguments, options, message):
     with pytest.raises(ValueError, match=message):
         rk.check_numbers(*arguments, **options)
+
+
+def test_truncation_to_one_digit_confirms_nothing():
+    verdicts = [rk.check_numbers(text, 2.9).verdict for text in ("1", "2", "3")]
+    assert verdicts == ["discrepant", "unchecked", "confirmed"]

@@ -282,3 +282,23 @@ def test_forms_of_failure_times(saved, content, failed):
 def test_doubtful_times_get_a_message(saved, content, message):
     with pytest.raises(ValueError, match=message):
         rk.read_times(saved(content))
+
+
+@pytest.mark.parametrize("blank", ["\n", " \r\n", "\r", "\t\t\n"])
+def test_empty_lines_keep_their_row_numbers(saved, blank):
+    with pytest.raises(ValueError, match="row 200003: the rate is missing"):
+        rates(saved(f"{blank * 100_000}from,to,rate\na,b,1\r\n{blank * 100_000}b,a,"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,type\n1,failure\n2,suspension",
+        "time,note\n1,seal split\n2,Still running",
+        "time,right censoring\n1,\n2,R",
+        "time,n\n1,3\n2,4",
+    ],
+)
+def test_a_column_that_changes_what_the_times_mean_is_not_ignored(saved, text):
+    with pytest.raises(ValueError, match=r"censoring|counts"):
+        rk.read_times(saved(text))

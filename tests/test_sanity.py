@@ -65,3 +65,10 @@ def test_rounding_in_a_float_generator_is_no_fault():
     assert rk.check_generator(scipy.sparse.csr_array(matrix)).verdict == "confirmed"
     matrix[2, 3] += 1e-9
     assert rk.check_generator(matrix).verdict == "discrepant"
+
+
+def test_a_symbolic_diagonal_may_be_summed_in_floats():
+    (a,) = rk.symbols("a")
+    rest = [[1, -1, 0], [0, 1, -1]]
+    assert rk.check_generator([[-(0.1 * a + 0.2 * a), 0.1 * a, 0.2 * a], *rest])
+    assert rk.check_generator([[-0.31 * a, 0.1 * a, 0.2 * a], *rest]).verdict == "discrepant"

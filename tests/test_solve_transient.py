@@ -120,3 +120,17 @@ def test_a_varying_rate_that_fades_has_no_finite_mttf():
 def test_refusals_with_varying_rates(rate, action, message):
     with pytest.raises(ValueError, match=message):
         action(rk.Chain([(0, 1, rate)], [1]))
+
+
+@pytest.mark.parametrize(("rate", "log"), [("exp(-(t-500)^2)", 1), ("2^(-(t-500)^2)", math.log(2))])
+def test_a_late_pulse_is_not_stepped_over(rate, log):
+    survival = math.exp(-math.sqrt(math.pi / log))
+    assert rk.Chain([(0, 1, rate)], [1]).reliability([400, 1000]) == close([1, survival], 1e-8)
+
+
+def test_a_late_pulse_shortens_the_life():
+    def survival(t):
+        return mpmath.exp(-t / 1000 - mpmath.sqrt(mpmath.pi) / 2 * (1 + mpmath.erf(t / 10 - 50)))
+
+    life = float(mpmath.quad(survival, [0, 450, 500, 550, 1e4, mpmath.inf]))
+    assert rk.Chain([(0, 1, "1/1000 + exp(-(t/10 - 50)^2)/10")], [1]).mttf() == close(life, 1e-8)

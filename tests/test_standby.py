@@ -79,3 +79,10 @@ def test_a_hot_spare_needs_no_switch():
 def test_bad_options_are_named(option):
     with pytest.raises(ValueError, match=next(iter(option))):
         rk.standby_system(**{"needed": 1, "failure": 1, **option})
+
+
+def test_vast_systems_are_refused():
+    with pytest.raises(ValueError, match="cold is beyond the limit"):
+        rk.standby_system(1, cold=10**8, failure=1)
+    with pytest.raises(ValueError, match="use fewer runs"):
+        rk.simulate_ageing([1], 400_000, failure=(1, 1))

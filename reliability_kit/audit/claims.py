@@ -10,6 +10,7 @@ from typing import Any
 import sympy
 
 from ..formula import as_expression, pretty, symbol
+from ..formula.reading import has_floats
 from .finding import Finding
 from .regions import Point, Question, Region, figure
 from .signs import Piece, sign_table
@@ -43,9 +44,11 @@ def check_ordering(
         step = decide(Question(larger - smaller, region), region, subject, strict=strict)
         if step.verdict == "discrepant":
             point = witness(step, region, larger, smaller)
-            values = [figure(expr.evalf(20, subs=point)) for expr in (larger, smaller)]
-            said = f"formula {n} is {values[0]} and formula {n + 1} is {values[1]}"
+            a, b = (expr.evalf(20, subs=point) for expr in (larger, smaller))
+            said = f"formula {n} is {figure(a)} and formula {n + 1} is {figure(b)}"
             step = refuted(step, point, said)
+            if any(map(has_floats, formulas)) and 0 < abs(a - b) < abs(a) * 1e-14:
+                step = Finding("unchecked", evidence=("The two differ only as floats round.",))
         steps.append(step)
     return combined(steps)
 

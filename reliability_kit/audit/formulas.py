@@ -6,7 +6,7 @@ import math
 import numbers
 import re
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -15,16 +15,18 @@ from typing import Any
 import flint
 import sympy
 
-from ..chain import Chain
-from ..formula import FormulaError, as_expression, pretty, substitutions, to_text
+from ..chain import MEASURES, Chain
+from ..formula import FormulaError, as_expression, pretty, substitutions, symbol, to_text
 from ..formula.grammar import Node, read_tree
 from ..formula.limits import Sizes
-from ..formula.reading import build
+from ..formula.names import normalise
+from ..formula.reading import build, has_floats
 from ..formula.tokens import bare
 from .finding import Finding, Repair
 from .identity import (
     PRECISION,
     Point,
+    Values,
     is_rational,
     proved_equal,
     relative_gap,
@@ -35,7 +37,7 @@ from .identity import (
 from .numbers import check_numbers
 from .ratios import PROOF_WORK, Budget, Field, GaveUp
 from .repair import MOST_REPAIRS, Mender
-from .repair_model import MEASURES, Measure, model_repairs, number_repairs
+from .repair_model import Measure, model_repairs, number_repairs
 from .repair_slips import ONE_SLIP
 
 SEARCH_WORK = 150_000  # each unit is about the work of looking at one factor
@@ -43,6 +45,7 @@ ROUNDING, DOUBTFUL, VISIBLE = 1e-9, 1e-6, 1e-4  # relative differences
 _DECIMAL = re.compile(
     r"([-+]?[0-9]*\.?[0-9]+)(?:(?:[eE]|(?:\\times|\\cdot|[×·*])10\^)\{?([-+]?[0-9]+)\}?)?"
 )
+_LONG_DECIMAL = re.compile(r"(?=[0.]*[1-9]\.?[0-9])[0-9]*\.[0-9]{2}")  # two digits and two places
 
 
 @dataclass(frozen=True)
@@ -61,10 +64,8 @@ class _Side:
             return cls(value, build(tree, value), tree, False)
         expr = as_expression(value)
         Sizes()[expr]
-        if isinstance(value, sympy.Expr):
-            return cls(to_text(expr), expr, None, value.has(sympy.Float))
-        exact = isinstance(value, numbers.Rational | Decimal)
-        return cls(str(value), expr, None, not exact)
+        text = to_text(expr) if isinstance(value, sympy.Expr) else str(value)
+        return cls(text, expr, None, has_floats(value))
 
 
 def check(
@@ -93,6 +94,15 @@ def check(
     finding = Finding(
         "unchecked", "formula", left.text, right.text if right.tree is None else to_text(right.expr)
     )
+    # Text cannot write these constants, so a name that the derived form lacks may stand for one.
+    meant = {"pi": sympy.pi} if right.expr.has(sympy.pi) else {}
+    meant |= dict.fromkeys("eE", sympy.E) if right.expr.has(sympy.E, sympy.exp) else {}
+    if named := {
+        s: meant[s.name] for s in symbols_of(left.expr) if s.name in meant and s not in known
+    }:
+        found = check(left.expr.xreplace(named), derived, at=at, time_limit=0)
+        if found.verdict != "discrepant":
+            return replace(found, printed=left.text)
     symbols = symbols_of(left.expr, right.expr)
     at_one_point = point.keys() >= set(symbols)
 
@@ -106,12 +116,16 @@ def check(
         return number
     if symbols and right.expr.is_number:
         if at_one_point:
-            return _check_at_point(finding, left, right, {s: point[s] for s in symbols})
+            found = _check_at_point(finding, left, right, {s: point[s] for s in symbols})
+            return _if_rounded(found, left, right, known, [point])
         if right.rounded or point or (chain and not chain.symbols):
             lacking = _listed([s for s in symbols if s not in point])
             reason = f"The derived value is a number, and no value is given for {lacking}."
             return replace(finding, evidence=(reason,))
     finding = _check_identity(finding, left, right, symbols, point)
+    fixed = {s: value for s, value in point.items() if not right.expr.has(s)}
+    points = ({**trial, **fixed} for trial in trial_points(symbols, point))
+    finding = _if_rounded(finding, left, right, known, points)
     if finding.verdict != "discrepant" or not symbols:  # some edit mends any piece of arithmetic
         return finding
     if not (chain and set(point) <= set(chain.symbols)) and (
@@ -223,6 +237,38 @@ def _check_identity(
             "No point was found at which the two differ, but they are too large to multiply out."
         )
     return replace(finding, evidence=(reason,))
+
+
+def _if_rounded(
+    finding: Finding, left: _Side, right: _Side, known: list[sympy.Symbol], points: Iterable[Point]
+) -> Finding:
+    """1.8333/λ is not 11/(6λ), but neither is it a mistake. Short decimals are taken as exact."""
+    if finding.verdict != "discrepant" or left.tree is None or "." not in left.text:
+        return finding
+    tree, ranges = read_tree(left.text, (s.name for s in known)), {}
+    with flint.ctx.workprec(PRECISION):
+        for node in tree.walk():
+            if node.kind == "number" and _LONG_DECIMAL.match(
+                text := left.text[node.start : node.end]
+            ):
+                unit = flint.arb(10) ** int(Decimal(normalise(text)).as_tuple().exponent)
+                value, node.kind, node.value = node.value, "name", f"decimal_at{node.start}"
+                ranges[symbol(node.value)] = flint.arb(value + unit / 4, unit * 0.7499)
+        if not ranges:
+            return finding
+        with suppress(FormulaError):  # as symbols, the decimals may take it beyond a limit
+            loose = build(tree, left.text)
+            for point in points:
+                values = Values(point)
+                values.update(ranges)  # from rounded up to truncated
+                with suppress(ZeroDivisionError):
+                    if relative_gap(values[loose], values[right.expr]) > ROUNDING:
+                        return finding
+            said = "The two differ, but no more than they might if the decimals are rounded."
+            return Finding(
+                "unchecked", "formula", finding.printed, finding.derived, evidence=(said,)
+            )
+    return finding
 
 
 def _if_fixed(left: _Side, right: _Side, at: Point) -> str | None:

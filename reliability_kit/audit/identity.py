@@ -45,6 +45,8 @@ class Values(dict[sympy.Expr, Any]):
             value = self[expr.base] ** int(expr.exp)
         elif expr.is_Pow:
             value = arb(self[expr.base]) ** arb(self[expr.exp])
+        elif isinstance(expr, sympy.Abs):
+            value = abs(self[expr.args[0]])
         elif isinstance(expr, sympy.exp | sympy.log | sympy.gamma):
             value = getattr(arb(self[expr.args[0]]), type(expr).__name__)()
         else:
@@ -82,15 +84,15 @@ def trial_points(symbols: list[sympy.Symbol], at: Point) -> Iterator[Point]:
 
 
 def is_rational(*expressions: sympy.Expr) -> bool:
-    return not any(_irrational_parts(expr) for expr in expressions)
+    return not any(irrational_parts(expr) for expr in expressions)
 
 
-def _irrational_parts(expr: sympy.Expr) -> set[sympy.Expr]:
+def irrational_parts(expr: sympy.Expr) -> set[sympy.Expr]:
     """The outermost parts that are not sums, products or whole powers."""
     if expr.is_Rational or expr.is_Symbol:
         return set()
     if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
-        return set().union(*map(_irrational_parts, expr.args))
+        return set().union(*map(irrational_parts, expr.args))
     return {expr}
 
 
@@ -134,7 +136,7 @@ def _normal(expr: sympy.Expr, budget: Budget) -> sympy.Expr:
 
     def factors(part: sympy.Expr) -> list[sympy.Expr]:
         part = _normal(part, budget)
-        variables = [*symbols_of(part), *sympy.ordered(_irrational_parts(part))]
+        variables = [*symbols_of(part), *sympy.ordered(irrational_parts(part))]
         return Field(variables, budget)[part].factors() or [part]
 
     def expanded(part: sympy.Expr) -> sympy.Expr:
@@ -144,7 +146,7 @@ def _normal(expr: sympy.Expr, budget: Budget) -> sympy.Expr:
         return sympy.Add(*(term / bottom for term in terms))
 
     changes = {}
-    for part in _irrational_parts(expr):
+    for part in irrational_parts(expr):
         budget.spend(20_000)
         if part.is_Pow or isinstance(part, sympy.exp | sympy.log):
             found = factors(part.args[0] if isinstance(part, sympy.log) else part.base)
@@ -167,7 +169,7 @@ def _is_positive_power(factor: sympy.Expr) -> bool:
 def _with_new_variables(pair: sympy.Tuple) -> tuple[sympy.Tuple, dict[Any, tuple[int, Any]]]:
     """Write exp(x/2) and exp(3x) as powers of one variable; return also what each root is of."""
     shares: dict[tuple[Any, Any], dict[sympy.Expr, sympy.Rational]] = {}
-    parts = list(sympy.ordered(_irrational_parts(pair[0]) | _irrational_parts(pair[1])))
+    parts = list(sympy.ordered(irrational_parts(pair[0]) | irrational_parts(pair[1])))
     for part in parts:
         base, exponent = part.as_base_exp()
         for term in sympy.Add.make_args(exponent):

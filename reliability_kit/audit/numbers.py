@@ -120,6 +120,12 @@ def check_numbers(
         for name, agreement in zip(names, agreements, strict=True)
         if agreement == "truncated"
     ]
+    if not wrong and any(
+        agreement == "truncated" and abs(cell.value) < 10 * cell.unit
+        for cell, agreement in zip(cells, agreements, strict=True)
+    ):
+        evidence.append("One digit is too few to tell truncation from a slip.")
+        return replace(finding, verdict="unchecked", evidence=tuple(evidence))
     if not wrong:
         return replace(finding, evidence=tuple(evidence))
     if all(cells[i].may_be_padded(values[i]) for i in wrong):

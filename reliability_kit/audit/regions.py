@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 from typing import Any
 
-import flint
 import sympy
-from flint import arb, fmpq
+from flint import fmpq
 
 from ..formula import as_expression, pretty, symbol
+from .identity import irrational_parts, is_rational, value_at
 from .signs import (
     Bound,
     Piece,
@@ -91,7 +91,7 @@ def _inequalities(condition: Any) -> Iterator[tuple[sympy.Expr, sympy.Expr, bool
         )
     for (left, right), relation in zip(pairwise(map(as_expression, sides)), relations, strict=True):
         small, large = (left, right) if relation[0] in "<≤" else (right, left)
-        if not _is_rational(large - small):
+        if not is_rational(large - small):
             raise ValueError(f"the condition {condition!r} must compare ratios of polynomials")
         yield small, large, relation in "<>"
 
@@ -105,16 +105,6 @@ def _range(name: Any, ends: Any) -> tuple[sympy.Expr, sympy.Expr]:
     raise ValueError(f"the range of {name} must be two rational numbers with 0 ≤ low ≤ high")
 
 
-def _irrational_parts(expr: sympy.Expr) -> set[sympy.Expr]:
-    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
-        return set().union(*map(_irrational_parts, expr.args))
-    return set() if expr.is_Symbol or expr.is_Rational else {expr}
-
-
-def _is_rational(expr: sympy.Expr) -> bool:
-    return not _irrational_parts(expr)
-
-
 def _stand_ins(expr: sympy.Expr) -> sympy.Expr:
     """A rational function that takes every value of ``expr``, and more, if one is at hand."""
     fresh: dict[sympy.Expr, sympy.Expr] = {}
@@ -123,7 +113,7 @@ def _stand_ins(expr: sympy.Expr) -> sympy.Expr:
         return fresh.setdefault(part, sympy.Dummy(f"w{len(fresh)}", positive=True))
 
     replacements = {}
-    for part in sorted(_irrational_parts(expr), key=sympy.default_sort_key):
+    for part in sorted(irrational_parts(expr), key=sympy.default_sort_key):
         exponent = part.exp.expand() if isinstance(part, sympy.exp) else part
         terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(exponent)]
         if isinstance(part, sympy.exp) and all(rest.is_positive for _, rest in terms):
@@ -139,32 +129,14 @@ def _stand_ins(expr: sympy.Expr) -> sympy.Expr:
     return expr.xreplace(replacements)
 
 
-def _enclose(expr: sympy.Expr, point: Mapping[sympy.Symbol, fmpq]) -> arb:
-    """An interval that is certain to contain the value."""
-    if expr.is_Symbol or expr.is_Rational:
-        return arb(point[expr] if expr.is_Symbol else fmpq(expr.p, expr.q))
-    if expr in (sympy.E, sympy.pi):
-        return arb.pi() if expr == sympy.pi else arb(1).exp()
-    rules: dict[type, Any] = {
-        sympy.Add: lambda *terms: sum(terms),
-        sympy.Mul: lambda *factors: math.prod(factors),
-        sympy.Pow: pow,
-        sympy.exp: arb.exp,
-        sympy.log: arb.log,
-    }
-    if expr.func not in rules:
-        return arb("nan")
-    return rules[expr.func](*(_enclose(argument, point) for argument in expr.args))
-
-
 class Question:
     """Is ``expr``, or its derivative in ``slope``, positive throughout a region?"""
 
     def __init__(self, expr: sympy.Expr, region: Region, slope: sympy.Symbol | None = None) -> None:
         self.expr = expr.xreplace(region.fixed)
-        if slope is not None and not _is_rational(self.expr):
+        if slope is not None and not is_rational(self.expr):
             self.expr, slope = self.expr.diff(slope), None
-        self.rational = _is_rational(self.expr)
+        self.rational = is_rational(self.expr)
         names = self.expr.free_symbols.union(*(c.free_symbols for c, _ in region.conditions))
         names |= set() if slope is None else {slope}
         self.symbols = sorted(names, key=str)
@@ -178,7 +150,7 @@ class Question:
             return top / shared, bottom / shared
 
         self.top, self.bottom = one, 0 * one  # undefined, so that nothing can be proved of it
-        if _is_rational(relaxed):
+        if is_rational(relaxed):
             self.top, self.bottom = reduced(*as_ratio(relaxed, values, one))
         if slope is not None:
             top, bottom, index = self.top, self.bottom, variables.index(slope)
@@ -220,9 +192,8 @@ class Question:
         if self.rational:
             below = sign(self.bottom(*values))
             return sign(self.top(*values)) * below if below else None
-        with flint.ctx.workprec(256):
-            value = _enclose(self.expr, dict(zip(self.symbols, values, strict=False)))
-        return (sign(value) or None) if value.is_finite() else None
+        value = value_at(self.expr, dict(zip(self.symbols, map(rational, values), strict=False)))
+        return None if value is None else sign(value) or None
 
     def points(self) -> Iterator[list[fmpq]]:
         """Seeded points of the region, over ever wider scales, its edges included."""

@@ -20,14 +20,6 @@ from .repair import MOST_REPAIRS, Mender
 from .repair_point import exact
 from .repair_slips import ONE_SLIP
 
-MEASURES = (
-    "mttf",
-    "availability",
-    "unavailability",
-    "failure_frequency",
-    "mean_up_time",
-    "mean_down_time",
-)
 Measure = str | Callable[[Chain], Any]
 
 

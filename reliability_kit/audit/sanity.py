@@ -9,7 +9,9 @@ from typing import Any
 import sympy
 
 from ..chain import Chain
+from ..edges import sums_to_zero
 from ..formula import as_expression, pretty, symbol
+from ..formula.reading import has_floats
 from .claims import combined, decide, refuted, witness
 from .finding import Finding
 from .regions import Question, Region, figure
@@ -156,7 +158,7 @@ def check_generator(matrix: Any, *, by: str = "rows") -> Finding:
         raise ValueError("a generator must be a square matrix")
     rows = [[as_expression(entry) for entry in row] for row in given]
     lines = {"rows": rows, "columns": [list(column) for column in zip(*rows, strict=True)]}
-    floats = any(isinstance(entry, float) for row in given for entry in row)
+    floats = any(has_floats(entry) for row in given for entry in row)
     sums = {name: [_total(line, floats) for line in group] for name, group in lines.items()}
     other = "columns" if by == "rows" else "rows"
     faults = [
@@ -187,9 +189,6 @@ def check_generator(matrix: Any, *, by: str = "rows") -> Finding:
 
 
 def _total(entries: list[sympy.Expr], floats: bool) -> sympy.Expr:
-    total = sympy.cancel(sympy.Add(*entries))
-    if floats and total.is_number:
-        size = sum(abs(entry) for entry in entries if entry.is_number)
-        if abs(total) <= size * 1e-14:  # the diagonal was itself summed in floating point
-            return sympy.Integer(0)
-    return total
+    if floats and sums_to_zero(entries, 1e-14):  # the diagonal was itself summed in floating point
+        return sympy.Integer(0)
+    return sympy.cancel(sympy.Add(*entries))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -31,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     output.prepare_console()
     try:
         options = _parser().parse_args(_attached(sys.argv[1:] if argv is None else argv))
-        status = getattr(import_module(f".{options.home}", __name__), options.command)(options)
+        status = getattr(_imported(options.home), options.command)(options)
         sys.stdout.flush()
         return status
     except KeyboardInterrupt:
@@ -44,6 +45,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:  # Python's own status for this is 1, which means "discrepant"
         output.complain(f"could not finish: {type(error).__name__}: {error}")
     return BAD_INPUT
+
+
+def _imported(home: str) -> Any:
+    """The libraries' objects live to the end, so searching them for garbage only costs time."""
+    gc.disable()
+    try:
+        return import_module(f".{home}", __name__)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _attached(words: Sequence[str]) -> list[str]:

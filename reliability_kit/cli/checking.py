@@ -15,12 +15,14 @@ from ..audit.sanity import check_range, check_units
 from ..chain import Chain
 from ..edges import TIME
 from ..formula import parse
+from ..formula.limits import Sizes
 from .model import chain_of, filled_in, note_loose_ends, values_of
 from .output import in_flags, progress, say, say_json
 
 _STATUS = {"confirmed": 0, "discrepant": 1, "unchecked": 3}
 _EXPECTED = {"mttf": ("time", None), "availability": ("none", 1)}
 _LONGEST_SHOWN = 2000
+_MOST_TERMS = 2000  # The checks of units and range multiply a formula out.
 
 
 def check(options: Namespace) -> int:
@@ -67,7 +69,8 @@ def _compare(text: str, printed: sympy.Expr, chain: Chain, measure: str, at: Any
         said = "The model's MTTF is infinite: it may never reach a down state."
         return Finding("discrepant", "formula", text, math.inf, evidence=(said,), cause="model")
     finding = formulas.check(text, derived, at=at, chain=chain, measure=measure)
-    if finding.verdict == "confirmed":
+    size = Sizes()[printed]
+    if finding.verdict == "confirmed" or size.above + size.below > _MOST_TERMS:
         return finding
     dimension, high = _EXPECTED[measure]
     evidence = list(finding.evidence)
@@ -83,11 +86,17 @@ def _with_values(
 ) -> Finding:
     """The verdict is for the values given; a repair is best sought with the symbols in place."""
     filled = filled_in(printed, values)
-    finding = _compare(filled, parse(filled, known=chain.symbols), chain, measure)
-    if finding.verdict == "discrepant":
-        numbers = {symbol: value for symbol, value in values.items() if value.is_number}
-        if (symbolic := _compare(text, printed, general, measure, numbers)).repairs:
-            return symbolic
+    # In brackets, a formula that comes to 5 is not taken for a number printed to one digit.
+    finding = _compare(f"({filled})", parse(filled, known=chain.symbols), chain, measure)
+    numbers = {symbol: value for symbol, value in values.items() if value.is_number}
+    if finding.values and numbers == values and "." in text:  # its decimals may be rounded ones
+        pinned = formulas.check(text, _derive(chain, measure), at=numbers, time_limit=0)
+        finding = pinned if pinned.verdict == "unchecked" else finding
+    if (
+        finding.verdict == "discrepant"
+        and (symbolic := _compare(text, printed, general, measure, numbers)).repairs
+    ):
+        return symbolic
     evidence = finding.evidence
     if finding.verdict == "confirmed" and not chain.symbols:
         evidence = ("The two agree.",)

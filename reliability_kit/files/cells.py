@@ -11,7 +11,7 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 MAX_BYTES = 30_000_000
@@ -30,6 +30,7 @@ _MARKS = {
 }
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " ", 0x202F: " "}
 _END = "\0"
+_LINE = re.compile(r"(\s*[\r\n])|([^\r\n]++(?:\r\n?|\n)?)")
 _ROW_END = re.compile(rb"</(?:\w{1,9}:)?row>")
 
 
@@ -85,16 +86,19 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
     return text.lstrip("\ufeff").rstrip("\x1a"), assumed
 
 
-def _lines(text: str) -> Iterator[str]:
-    for line in re.finditer(r"[^\r\n]++(?:\r\n?|\n)?|\r\n?|\n", text):
-        require(line.end() - line.start(), MAX_LINE, "characters in one row")
-        yield line[0]
-
-
 def text_rows(text: str, separator: str) -> Iterator[Row]:
-    # One more line at the end shows up a quotation mark that swallows the rest of the file.
-    lines = chain(_lines(text), [_END])
-    reader, number = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
+    skipped = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal skipped
+        for blank, line in map(re.Match.groups, _LINE.finditer(text)):
+            if blank:  # many empty lines count as one
+                skipped += blank.replace("\r\n", "\n").replace("\r", "\n").count("\n") - 1
+            require(len(line or ""), MAX_LINE, "characters in one row")
+            yield line or "\n"
+        yield _END  # shows up a quotation mark that swallows the rest of the file
+
+    reader, number = csv.reader(lines(), delimiter=separator, skipinitialspace=True), 1
     try:
         for cells in reader:
             if cells == [_END]:
@@ -104,7 +108,7 @@ def text_rows(text: str, separator: str) -> Iterator[Row]:
             require(len(cells), MAX_COLUMNS, "columns")
             if any(cells) and any(cells := [clean(cell) for cell in cells]):
                 yield Row(number, cells)
-            number = reader.line_num + 1
+            number = reader.line_num + skipped + 1
     except csv.Error:
         problem = f"a cell has over {csv.field_size_limit():,} characters, or an unclosed quote"
         raise ValueError(f"row {number}: {problem}") from None

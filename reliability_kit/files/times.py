@@ -18,7 +18,8 @@ _COLUMNS = {
     **dict.fromkeys(["time", "times", "failuretime", "timetofailure", "lifetime"], "time"),
     **dict.fromkeys(["failed", "failure", "event", "status"], "failed"),
     "censored": "censored",
-    **dict.fromkeys(["count", "quantity", "qty", "frequency", "weight"], "count"),
+    **dict.fromkeys(["count", "counts", "n", "numberinstate", "quantity", "qty"], "count"),
+    **dict.fromkeys(["frequency", "freq", "weight"], "count"),
 }
 # Spreadsheets export true and false in the language of their menus. F is left out: it may mean
 # "failed" or "false".
@@ -27,6 +28,7 @@ _FLAGS = {
     **dict.fromkeys(["0", "no", "n", "false", "falsch", "faux", "falso"], False),
 }
 _OUTCOMES = {"failed": True, "failure": True, "censored": False, "suspended": False}
+_SURVIVAL = re.compile(r"cens|susp|surviv|running|working|alive|intact|(not|no|un) ?fail")
 _SUMMARIES = {"total", "sum", "mean", "average"}
 _DECIMAL = re.compile(r"\+?([0-9]++\.?[0-9]*+|\.[0-9]++)([eE][-+]?[0-9]++)?")
 
@@ -93,7 +95,8 @@ def _refuse_what_would_be_lost(table: Table, at: dict[str, int]) -> None:
                 others.setdefault(index, set()).add(word)
     for index, words in others.items():
         name = table.header.cells[index]
-        if name and words <= marks and not at.keys() & {"failed", "censored"}:
+        telling = (name and words <= marks) or any(map(_SURVIVAL.search, [name.casefold(), *words]))
+        if telling and not at.keys() & {"failed", "censored"}:
             problem = f"the column {quoted(name)} may mark censoring"
             fix = "name it failed or censored, or remove it"
             raise ValueError(f"row {table.header.number}: {problem}: {fix}")

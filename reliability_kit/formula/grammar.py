@@ -149,7 +149,9 @@ class _Builder(Transformer[Token, Node]):
             exponent = Node("number", *_span(exponent, exponent), value=value)
         if base.kind == "log" and base.parts[0].kind != "group":
             raise _Misread(base.start, "Put the argument of {} in brackets", _span(base, exponent))
-        return Node("power", base.start, exponent.end, (base, exponent))
+        node = Node("power", base.start, exponent.end, (base, exponent))
+        require(whole_exponent(node) or 0, MAX_EXPONENT, "for an exponent")
+        return node
 
     def product(self, items: list[Any]) -> Node:
         parts, links = _linked(items)

@@ -67,8 +67,8 @@ def build(tree: Node, text: str) -> sympy.Expr:
     )
     require(sum(n.kind in ("exp", "log", "root") for n in nodes), MAX_FUNCTIONS, "functions")
     try:
-        for node in nodes:  # powers first: a bad one is refused before a long sum is built
-            if node.kind == "power":
+        for node in nodes:  # what may be vast is refused before a long sum is built
+            if node.kind == "power" or (node.kind in ("product", "fraction") and node.depth > 2):
                 builder.visit(node)
         result = builder.visit(tree)
     except OverflowError:
@@ -201,6 +201,13 @@ def as_expression(value: Any) -> sympy.Expr:
     if not Decimal(str(value)).is_finite():
         raise FormulaError(f"{value} is not finite")
     return parse(str(value)) if isinstance(value, Decimal) else _from_decimal(str(value))
+
+
+def has_floats(value: Any) -> bool:
+    """Whether the last digits of some input may be only rounding."""
+    if isinstance(value, sympy.Expr):
+        return value.has(sympy.Float)
+    return not isinstance(value, str | numbers.Rational | Decimal)
 
 
 def _from_decimal(text: str) -> sympy.Rational:

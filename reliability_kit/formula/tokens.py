@@ -25,6 +25,8 @@ _EQUATION_NUMBER = re.compile(
     rf"\A[\s$]*+{_LABEL}\s*\\q?quad|(?:\\q?quad|\\eqno|[$.,])\s*+{_LABEL}(?=[\s$.,]*+\Z)"
 )
 _POWER_BEFORE_INDEX = re.compile(r"(\^(?:\{[^{}]*\}|[0-9]))(_(?:\{[^{}]*\}|\w))")
+# As pasted from a PDF, 1.2×10-3 would be 9; and 1.2x10^-3 would hold a symbol.
+_LOST_POWER = re.compile(r"(?<=[0-9])\s?(?:[×·xX]\s?10-[0-9]|[xX]\s?10[\^⁻])")
 _TOKEN = re.compile(
     r"(?P<SIGN>[-+])|(?P<POWER>\^|\*\*)"
     r"|(?P<NUMBER>(?:[0-9]+\.?[0-9]*|(?<![\w.])\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
@@ -60,6 +62,8 @@ def bare(text: str) -> str:
     if match := re.search(rf"(?<=[\w)\]}}])\s++({_LABEL})\s*\Z", body):
         problem = f"{match[1]} may be an equation number or a factor: remove it, or write * first"
         raise error_at(text, match.start(1), problem)
+    if match := _LOST_POWER.search(body):
+        raise error_at(text, match.start(), "For a power of ten, write 1.2e-3 or 1.2×10^-3")
     return body
 
 
@@ -143,4 +147,4 @@ def _scan(text: str, speller: Speller) -> Iterator[tuple[str, str, int, int]]:
 
 def _is_word(name: str) -> bool:
     stem = split_name(name)[0]
-    return len(stem) > 2 and stem not in GREEK
+    return (len(stem) > 2 and stem not in GREEK) or name == "Gamma"

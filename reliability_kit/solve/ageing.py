@@ -4,6 +4,8 @@ import numpy as np
 
 from .simulate import Experiment
 
+CELL_LIMIT = 20_000_000  # Ages held at once, which keeps memory near 1 GB.
+
 
 def lifetimes(
     experiment: Experiment,
@@ -25,6 +27,8 @@ def lifetimes(
     places, draw = np.arange(len(laws)), experiment.random.standard_exponential
     lives, runs = np.full(experiment.runs, np.inf), np.arange(experiment.runs)
     now, failed = np.zeros(len(runs)), np.zeros(len(runs), int)
+    if len(runs) * len(places) > CELL_LIMIT:
+        raise ValueError(f"runs times units is beyond the limit of {CELL_LIMIT:,}: use fewer runs")
     ages = np.zeros((len(runs), len(places)))
     while len(runs):
         experiment.count(2 * ages.size + 2000)

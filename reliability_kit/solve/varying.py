@@ -1,6 +1,7 @@
 """Chains whose rates depend on time: the forward equations, integrated in log time.
 
-Log time removes the singularity that a falling Weibull hazard has at zero.
+Log time removes the singularity that a falling Weibull hazard has at zero. Its long strides
+could pass over a pulse, so for rates that may hold one the clock turns linear after a `knee`.
 """
 
 import math
@@ -18,40 +19,55 @@ RatesAt = Callable[[float], np.ndarray]
 
 EVALUATION_LIMIT = 120_000
 LATEST = 1e100
+FINE = math.log(1000)  # From the knee to the end: steps are then 1/2000 of the whole time at most.
 
 
-def evolve(graph: Graph, rates_at: RatesAt, times: np.ndarray, counted: np.ndarray) -> np.ndarray:
+def evolve(
+    graph: Graph, rates_at: RatesAt, times: np.ndarray, counted: np.ndarray, pulses: bool
+) -> np.ndarray:
     """As `transient.evolve`."""
     rows = np.tile(np.eye(1, graph.size + 1), (len(times), 1))
     later = times > 0
     if later.any():
-        moments, position = np.unique(np.log(times[later]), return_inverse=True)
-        solution = _integrate(graph, rates_at, counted, moments[0], moments[-1], t_eval=moments)
+        logs, position = np.unique(np.log(times[later]), return_inverse=True)
+        knee = logs[-1] - FINE if pulses else math.inf
+        moments = np.minimum(logs, knee) + np.expm1((logs - knee).clip(min=0))
+        span = min(moments[0], knee), moments[-1]
+        solution = _integrate(graph, rates_at, counted, span, knee, t_eval=moments)
         rows[later] = solution.y.T[position].clip(min=0)
     return rows
 
 
-def mean_life(life: Graph, rates_at: RatesAt) -> float:
+def mean_life(life: Graph, rates_at: RatesAt, pulses: bool) -> float:
     """The integral of the probability of not being in the last state."""
     if life.size == 1 or not life.always_ends():
         return 0.0 if life.size == 1 else math.inf
 
+    knee = math.inf
+
     def tail(moment: float, y: np.ndarray) -> float:
-        return math.exp(moment) * y[:-2].sum() - 1e-13 * y[-1]
+        return _time(moment, knee) * y[:-2].sum() - 1e-13 * y[-1]
 
     tail.terminal = True  # type: ignore[attr-defined]
     alive = np.arange(life.size) < life.size - 1
-    solution = _integrate(life, rates_at, alive, 0.0, math.log(LATEST), events=tail)
+    solution = _integrate(life, rates_at, alive, (0.0, math.log(LATEST)), knee, events=tail)
     if solution.status != 1:
         raise ValueError(
             f"the reliability is still {solution.y[:-2, -1].sum():.3g} at time {LATEST:g}, "
             "so the MTTF may be infinite"
         )
+    if pulses:  # Again, now that the length of a life is known.
+        knee = solution.t[-1] - FINE
+        solution = _integrate(life, rates_at, alive, (knee, LATEST), knee, events=tail)
     return float(solution.y[-1, -1])
 
 
+def _time(moment: float, knee: float) -> float:
+    return math.exp(min(moment, knee)) * (1 + max(moment - knee, 0))
+
+
 def _integrate(
-    graph: Graph, rates_at: RatesAt, counted: np.ndarray, first: float, last: float, **options: Any
+    graph: Graph, rates_at: RatesAt, counted: np.ndarray, span: tuple, knee: float, **options: Any
 ) -> Any:
     size, codes = graph.size + 1, graph.rates
     rows = np.concatenate([graph.targets, graph.sources, np.full(graph.size, graph.size)])
@@ -61,14 +77,14 @@ def _integrate(
     def entries(moment: float) -> np.ndarray:
         nonlocal evaluations
         evaluations += 1 + len(rows) // 2000
-        time = math.exp(moment)
+        time = _time(moment, knee)
         if evaluations > EVALUATION_LIMIT:
             raise ValueError(
                 f"rates that vary cannot be followed past t={time:.3g}: they are too many, too far "
                 "apart or change too fast"
             )
         rates = rates_at(time)[codes]
-        return time * np.concatenate([rates, -rates, counted])
+        return math.exp(min(moment, knee)) * np.concatenate([rates, -rates, counted])
 
     def slope(moment: float, y: np.ndarray) -> np.ndarray:
         return np.bincount(rows, entries(moment) * y[columns], size)
@@ -78,14 +94,14 @@ def _integrate(
         return matrix.toarray() if size <= 300 else matrix.tocsc()
 
     # Begin so early that next to nothing can have happened.
-    begin = first - 40
+    begin = span[0] - 40
     while begin > -660 and entries(begin)[: len(codes)].max(initial=0) > 1e-30:
         begin -= 10
     if entries(begin)[: len(codes)].max(initial=0) > 1e-12:
         raise ValueError("a rate grows too fast as t approaches 0 to be integrated")
     solution = scipy.integrate.solve_ivp(
         slope,
-        (begin, last),
+        (begin, span[1]),
         np.eye(1, size)[0],
         method="LSODA" if size <= 300 else "BDF",
         jac=jacobian,
