@@ -180,7 +180,7 @@ class Edges:
     def rates_at(self, wanted: str) -> Callable[[float], np.ndarray]:
         """The table of rates as a function of time."""
         self._require_values(wanted)
-        evaluate = sympy.lambdify(TIME, list(self.expressions), "numpy", dummify=True)
+        evaluate = sympy.lambdify(TIME, list(map(_smooth, self.expressions)), "numpy", dummify=True)
 
         def rates(time: float) -> np.ndarray:
             with np.errstate(all="ignore"):
@@ -226,6 +226,20 @@ class Edges:
         return ValueError(
             f"the rate from {self.states[source]!r} to {self.states[target]!r} {problem}"
         )
+
+
+def _smooth(rate: sympy.Expr) -> sympy.Expr:
+    """As written, 1 - exp(-t) and ln(1 + t) are mere rounding near 0, which stalls the solver."""
+    from sympy.codegen.cfunctions import expm1, log1p
+
+    changes = {}
+    for total in rate.atoms(sympy.Add):
+        constant, rest = total.as_coeff_Add()
+        if constant == 1:
+            changes[sympy.log(total)] = log1p(rest)
+        if constant and isinstance(power := -rest / constant, sympy.exp):
+            changes[total] = -constant * expm1(power.exp)
+    return rate.xreplace(changes)
 
 
 def _float(rate: Any) -> float:

@@ -134,3 +134,10 @@ def test_a_late_pulse_shortens_the_life():
 
     life = float(mpmath.quad(survival, [0, 450, 500, 550, 1e4, mpmath.inf]))
     assert rk.Chain([(0, 1, "1/1000 + exp(-(t/10 - 50)^2)/10")], [1]).mttf() == close(life, 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("rate", "hazard"), [("ln(1 + t)", 3 * math.log(3) - 2), ("3 - 3exp(-t)", 3 + 3 * math.exp(-2))]
+)
+def test_a_rate_may_rise_from_zero_by_a_difference(rate, hazard):
+    assert rk.Chain([(0, 1, rate)], [1]).reliability(2) == close(math.exp(-hazard), 1e-8)

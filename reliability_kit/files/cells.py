@@ -30,7 +30,7 @@ _MARKS = {
 }
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " ", 0x202F: " "}
 _END = "\0"
-_LINE = re.compile(r"(\s*[\r\n])|([^\r\n]++(?:\r\n?|\n)?)")
+_LINE = re.compile(r"((?:[ \t]*+[\r\n]++)++)|([^\r\n]++(?:\r\n?|\n)?)")
 _ROW_END = re.compile(rb"</(?:\w{1,9}:)?row>")
 
 
