@@ -249,7 +249,7 @@ def judged(finding: rk.Finding, formula: list, style: str, rng: random.Random) -
 def main() -> int:
     parser = argparse.ArgumentParser(description="Measure how rk.check mends planted slips.")
     parser.add_argument("--chains", type=int, default=30)
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=20261220)
     options = parser.parse_args()
     counts, seconds = run(options.chains, options.seed)
     same = counts.pop("equivalent")

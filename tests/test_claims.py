@@ -189,3 +189,10 @@ def test_bad_input_is_named(call, message):
 def test_the_rounding_of_floats_refutes_no_ordering():
     assert rk.check_ordering(0.3 * a, 0.1 * a + 0.2 * a, strict=False).verdict == "unchecked"
     assert rk.check_ordering(0.3 * a, 0.31 * a, strict=False).verdict == "discrepant"
+
+
+def test_letters_run_together_are_a_product_of_symbols_that_stand_alone():
+    assert rk.check_ordering("a^2 + b^2", "2ab", strict=False).verdict == "confirmed"
+    assert rk.check_trend("a + b + 1/(ab)", "a", "increasing").verdict == "discrepant"
+    assert rk.check_ordering("m + u + mu", "m + u + m*u").verdict == "discrepant"
+    assert rk.check_ordering("a + rate", "a").verdict == "confirmed"

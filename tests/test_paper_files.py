@@ -103,6 +103,7 @@ def test_format_1_opens_whole(load, encoding):
         ("format = 1", "", "format: this key is missing"),
         ("format = 1", "format = 2", "reads format 1, not 2"),
         ('label = "Note"', "label = 3", "paper: label: expected text"),
+        ('label = "Note"', 'label = ""', "paper: label: the text is empty"),
         ("chapter = 7", "capter = 7", "paper: capter: unknown key"),
         ('["0.625"]', "[0.625]", "items.cell: numbers: expected text in quotes"),
         ('claim = "Repair helps."', "", "items.trend: give exactly one"),

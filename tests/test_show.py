@@ -7,9 +7,11 @@ from xml.etree import ElementTree
 import matplotlib
 import pytest
 from bs4 import BeautifulSoup
+from markdown_it import MarkdownIt
 
 import reliability_kit as rk
 from reliability_kit import show
+from reliability_kit.show import summaries
 
 matplotlib.use("Agg")
 AWKWARD = ['<script>alert("x")</script>', 'a" -> b; \\N', "&lt; & $x$", "=1+1"]
@@ -48,6 +50,14 @@ def test_a_table_shows_text_as_text_and_downloads_the_same_numbers():
     saved = list(csv.reader(io.StringIO(unquote(page.a["href"].split(",", 1)[1]))))
     assert [row[2] for row in saved[1:]] == ["0.333333", "-2", "1e-09", "4"]
     assert not saved[-1][1].startswith("=")
+
+
+def test_a_paper_s_text_stays_text_in_the_errata():
+    text = "<script>x</script>\n\n# heading *bold*"
+    finding = rk.Finding("discrepant", id="a/b", title=text, effect=text, cause="model")
+    page = soup(MarkdownIt().render(summaries.errata_table([], [finding.to_dict()])))
+    assert not page.select("script, h1, em")
+    assert page.a.text.split() == text.split()
 
 
 def test_a_card_marks_the_slip_and_tells_the_verdict_in_words(station):

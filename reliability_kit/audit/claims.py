@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations, pairwise
 from typing import Any
@@ -10,7 +10,8 @@ from typing import Any
 import sympy
 
 from ..formula import as_expression, pretty, symbol
-from ..formula.reading import has_floats
+from ..formula.grammar import read_tree
+from ..formula.reading import build, has_floats
 from .finding import Finding
 from .regions import Point, Question, Region, figure
 from .signs import Piece, sign_table
@@ -36,7 +37,7 @@ def check_ordering(
     """
     if len(formulas) < 2:
         raise ValueError("an ordering needs at least two formulas")
-    exprs = [as_expression(formula) for formula in formulas]
+    exprs = _read_together(formulas)
     region = Region.of(set().union(*(expr.free_symbols for expr in exprs)), given, over)
     steps = []
     for n, (larger, smaller) in enumerate(pairwise(exprs), 1):
@@ -68,7 +69,7 @@ def check_trend(
     """
     if direction not in ("increasing", "decreasing"):
         raise ValueError(f'direction must be "increasing" or "decreasing", not {direction!r}')
-    expr, x, rising = as_expression(formula), symbol(parameter), direction == "increasing"
+    (expr,), x, rising = _read_together([formula]), symbol(parameter), direction == "increasing"
     region = Region.of(expr.free_symbols | {x}, given, over)
     if x in region.fixed:
         raise ValueError(f"a trend in {x} needs a range of more than one value")
@@ -118,6 +119,21 @@ def lowest(
         return next(name for name in exprs if name not in beaten)
 
     return tuple(_runs(_intervals(differences or [sympy.Integer(0)], parameter, over), winner))
+
+
+def _read_together(formulas: Sequence[Any]) -> list[sympy.Expr]:
+    """With no model to consult, ``2ab`` is a product if ``a`` and ``b`` also stand alone."""
+    exprs = [as_expression(formula) for formula in formulas]
+    known = {
+        found.name
+        for formula, expr in zip(formulas, exprs, strict=True)
+        for found in expr.free_symbols
+        if len(found.name) == 1 or not isinstance(formula, str)
+    }
+    return [
+        build(read_tree(formula, known), formula) if isinstance(formula, str) else expr
+        for formula, expr in zip(formulas, exprs, strict=True)
+    ]
 
 
 def _intervals(exprs: list[sympy.Expr], parameter: Any, over: tuple[Any, Any]) -> list[Piece]:

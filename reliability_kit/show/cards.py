@@ -37,7 +37,7 @@ def card(finding: Finding) -> str:
 def _rows(finding: Finding) -> list[tuple[str, str]]:
     rows = [("Claim", escape(finding.statement))]
     if finding.kind == "formula":
-        rows.append(("Printed" if finding.id else "Given", _formula(finding.printed)))
+        rows.append(("Printed", _formula(finding.printed)))
         if finding.derived != finding.printed:
             rows.append(("Derived", _formula(finding.derived)))
     if finding.kind == "matrix" and finding.printed:

@@ -15,7 +15,7 @@ from .pieces import Html, caption_html
 MAX_STATES = 60
 MAX_TRANSITIONS = 300
 # Graphviz knows this font's widths by that exact name, and browsers have it or its twin, Arial.
-_FONT = "fontname=Helvetica, fontsize=14"
+_FONT = "fontname=Helvetica, fontsize={}"
 _ACROSS = 5
 
 
@@ -46,12 +46,14 @@ def diagram(chain: Chain, caption: str = "") -> Diagram:
 
 def _dot(chain: Chain) -> str:
     number = {state: index for index, state in enumerate(chain.states)}
+    # A large diagram shrinks to fit a phone, so its labels start larger.
+    direction, size = ("LR", 14) if len(number) <= _ACROSS else ("TB", 18)
+    font = _FONT.format(size)
     lines = [
-        f'rankdir={"LR" if len(number) <= _ACROSS else "TB"}; bgcolor="white"; '
-        "nodesep=0.35; ranksep=0.3; pad=0.1",
-        f'node [{_FONT}, style=filled, fillcolor="#e3f0f9", color="#0072b2", '
+        f'rankdir={direction}; bgcolor="white"; nodesep=0.35; ranksep=0.3; pad=0.1',
+        f'node [{font}, style=filled, fillcolor="#e3f0f9", color="#0072b2", '
         "width=0.5, height=0.5, margin=0.06]",
-        f'edge [{_FONT}, color="#555555", arrowsize=0.7]',
+        f'edge [{font}, color="#555555", arrowsize=0.7]',
     ]
     for state, index in number.items():
         look = ', shape=box, fillcolor="#f9d9c0", color="#d55e00"' if state in chain.down else ""

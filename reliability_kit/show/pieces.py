@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -46,6 +47,8 @@ def table_html(header: Sequence[str], rows: Iterable[Sequence[str]], style: str 
         f'<tr><th scope="row">{first}</th>{"".join(f"<td>{cell}</td>" for cell in rest)}</tr>'
         for first, *rest in rows
     )
+    # In a Markdown page, a blank line inside a cell would end the HTML and expose the rest.
+    body = re.sub(r"\s*[\r\n]\s*", "\n", body)
     return (
         f'<div class="rk-table {style}"><table>\n<thead><tr>{head}</tr></thead>\n'
         f"<tbody>\n{body}\n</tbody></table></div>"

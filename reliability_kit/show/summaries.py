@@ -9,7 +9,7 @@ from html import escape
 
 from ..audit.ledger import Entry, errata
 from ..audit.paper import Paper
-from .pieces import anchor, badge, table_html
+from .pieces import anchor, badge, caption_html, table_html
 
 _VERDICTS = ("confirmed", "discrepant", "unchecked")
 
@@ -19,11 +19,18 @@ def glance(paper: Paper, ledger: Sequence[Entry]) -> str:
     count = Counter(entry["verdict"] for entry in own)
     tally = " ".join(f"<span>{count[v]} {badge(v)}</span>" for v in _VERDICTS if count[v])
     rows = [
-        [_link(entry), _where(entry), _cause(entry), _outcome(entry["changes_conclusion"])]
+        [
+            f'{_link(entry)} <span class="rk-where">{_where(entry)}</span>',
+            _cause(entry),
+            _outcome(entry["changes_conclusion"]),
+        ]
         for entry in errata(own)
     ]
-    header = ["What differs", "Where", "Cause", "Conclusion"]
-    return f'<p class="rk-tally">{tally}</p>' + (table_html(header, rows, "rk-text") * bool(rows))
+    header = ["What differs", "Cause", "Conclusion"]
+    table = table_html(header, rows, "rk-text") if rows else ""
+    marked = any(entry["extraction"] for entry in own)
+    key = caption_html("† May lie in our text of the paper, and not in the paper itself." * marked)
+    return f'<p class="rk-tally">{tally}</p>{table}{key}'
 
 
 def coverage(paper: Paper, ledger: Sequence[Entry]) -> str:
@@ -66,9 +73,10 @@ def tally(papers: Sequence[Paper], ledger: Sequence[Entry]) -> str:
         own = _entries(paper, ledger)
         count = Counter(entry["verdict"] for entry in own)
         serious = any(entry["changes_conclusion"] for entry in own)
+        standing = "<strong>Not all stand</strong>" if serious else "All stand"
         chapter = f'<a href="{_page(paper.name)}">{escape(paper.label)}</a>'
-        rows.append([chapter, *(str(count[v]) for v in _VERDICTS), _outcome(serious)])
-    return table_html(["Paper", *map(badge, _VERDICTS), "Conclusion"], rows, "rk-text rk-front")
+        rows.append([chapter, *(str(count[v]) for v in _VERDICTS), standing])
+    return table_html(["Paper", *map(badge, _VERDICTS), "Conclusions"], rows, "rk-text rk-front")
 
 
 def _entries(paper: Paper, ledger: Sequence[Entry]) -> list[Entry]:
