@@ -189,7 +189,7 @@ def _texts(table: dict[str, Any], key: str) -> tuple[str, ...]:
 def _expect(value: Any, kind: type) -> Any:
     if type(value) is not kind:
         raise ValueError(f"expected {_TYPE_NAMES[kind]}")
-    if kind is str and not value.strip():
+    if isinstance(value, str) and not value.strip():
         raise ValueError("the text is empty")
     return value
 

@@ -99,7 +99,8 @@ def _size(finding: Finding) -> str:
         return ""
     side = "above" if printed > derived else "below"
     gap = float(f"{100 * abs(printed / derived - 1):.3g}")
-    return f"The printed value is {gap:g}% {side} the derived one, at that point."
+    where = ", at that point" if finding.counterexample else ""
+    return f"The printed value is {gap:g}% {side} the derived one{where}."
 
 
 def _repair(printed: object, repair: Repair) -> str:
