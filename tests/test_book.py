@@ -12,6 +12,7 @@ from reliability_kit.audit import ledger
 from reliability_kit.book import execution, project
 from reliability_kit.book import site as builder
 from reliability_kit.cli import main
+from reliability_kit.files.writing import replace_file
 
 
 @pytest.fixture
@@ -56,6 +57,17 @@ def test_verify_notices_a_changed_formula_and_a_changed_rate(small_book, capsys)
     assert Path("data/findings.json").read_bytes() == before
 
 
+def test_recording_keeps_a_linked_ledger_and_its_permissions(small_book):
+    kept = small_book / "kept.json"
+    kept.write_text("[]")
+    kept.chmod(0o600)
+    Path("data/findings.json").symlink_to(kept)
+    assert main(["verify", "--record"]) == 0
+    assert Path("data/findings.json").is_symlink()
+    assert "note/eq2" in {entry["id"] for entry in ledger.read(kept)}
+    assert kept.stat().st_mode & 0o777 == 0o600
+
+
 def test_a_real_chapter_s_verdicts_flip_with_what_is_printed(root, tmp_path, recorded):
     project.stage(tmp_path, [root])
     alter(tmp_path / "data/sridharan.toml", "3λ² + 4λα", "3λ² + 5λα")
@@ -72,7 +84,7 @@ def test_a_real_chapter_s_verdicts_flip_with_what_is_printed(root, tmp_path, rec
 def test_a_failed_build_leaves_the_site_and_the_ledger_whole(small_book, monkeypatch, failure):
     earlier = {Path("_build/html/index.html"): "site", Path("data/findings.json"): "[]"}
     for path, text in earlier.items():
-        project.replace_text(path, text)
+        replace_file(path, text)
     expected = pytest.raises(ValueError, match="the site did not build")
     if failure == "cell":
         alter("data/note.toml", "[items.eq3]", "[items.eq4]")
@@ -92,7 +104,7 @@ def test_a_failed_build_leaves_the_site_and_the_ledger_whole(small_book, monkeyp
 
 def test_new_never_overwrites(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    project.replace_text(Path("notebooks/mine.ipynb"), "my work")
+    replace_file(Path("notebooks/mine.ipynb"), "my work")
     with pytest.raises(ValueError, match="already exists"):
         book.new_paper("mine")
     assert Path("notebooks/mine.ipynb").read_text() == "my work"

@@ -62,14 +62,3 @@ def papers(root: Path) -> list[Paper]:
 
 def notebooks(root: Path) -> list[Path]:
     return [*sorted(root.glob("notebooks/*.ipynb")), *sorted(root.glob("book/**/*.ipynb"))]
-
-
-def replace_text(path: Path, text: str) -> None:
-    """Write beside the file and then rename, so that an interruption leaves the old one whole."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        draft.write_text(text, encoding="utf-8", newline="\n")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
 
 from ..files.sources import bundled_sources
+from ..files.writing import create_files
 
 
 def new_paper(name: str) -> list[Path]:
@@ -29,15 +29,3 @@ def new_paper(name: str) -> list[Path]:
     }
     create_files(texts)
     return list(texts)
-
-
-def create_files(texts: Mapping[Path, str]) -> None:
-    """Write all of the files, or none if one of them exists."""
-    for path in texts:
-        if path.exists() or path.is_symlink():
-            raise ValueError(f"{path} already exists, so nothing was written")
-    for path in texts:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    for path, text in texts.items():
-        with path.open("x", encoding="utf-8", newline="\n") as file:
-            file.write(text)

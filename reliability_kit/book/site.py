@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ..audit import ledger
+from ..files.writing import replace_file
 from . import project
 
 REPOSITORY = "RELIABILITY_KIT_REPOSITORY"
@@ -42,7 +43,7 @@ def build(
         steps = len(paths) + 1 + pdf
         report = progress or (lambda *_: None)
         entries = run(root, paths, lambda done, _, label: report(done, steps, label))
-        project.replace_text(root / "data" / "findings.json", ledger.dumps(entries))
+        replace_file(root / "data" / "findings.json", ledger.dumps(entries))
         _configure(root, address, pdf)
         draft = _run_sphinx(root)
         report(len(paths) + 1, steps, "site")
@@ -75,7 +76,7 @@ def _configure(root: Path, address: str, pdf: bool) -> None:
         }
         for path in project.notebooks(root):
             text = path.read_text(encoding="utf-8")
-            project.replace_text(path, text.replace(_ADDRESS, f"git+{address}"))
+            replace_file(path, text.replace(_ADDRESS, f"git+{address}"))
 
     # A glob would list the chapters alphabetically; the papers' files give their order.
     names = [paper.name for paper in project.papers(root)]
@@ -83,8 +84,8 @@ def _configure(root: Path, address: str, pdf: bool) -> None:
     for part in toc["parts"]:
         if part["chapters"] == [{"glob": "notebooks/*"}]:
             part["chapters"] = [{"file": f"notebooks/{name}.ipynb"} for name in names]
-    project.replace_text(root / "_config.yml", yaml.safe_dump(config))
-    project.replace_text(root / "_toc.yml", yaml.safe_dump(toc))
+    replace_file(root / "_config.yml", yaml.safe_dump(config))
+    replace_file(root / "_toc.yml", yaml.safe_dump(toc))
 
 
 def _run_sphinx(root: Path) -> Path:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..audit.ledger import is_solution
+from ..files.writing import create_files
 from . import project
-from .scaffold import create_files
 
 
 def student_notebooks(folder: Path) -> list[Path]:

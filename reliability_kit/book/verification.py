@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 from ..audit import ledger
+from ..files.writing import replace_file
 from . import project
 
 
@@ -39,8 +40,8 @@ def verify(
         for path in paths:
             original = here / path.relative_to(root)
             if original.is_file() and _same_cells(original, path):
-                project.replace_text(original, path.read_text(encoding="utf-8"))
-        project.replace_text(own_ledger, ledger.dumps(fresh))
+                replace_file(original, path.read_text(encoding="utf-8"))
+        replace_file(own_ledger, ledger.dumps(fresh))
         return fresh, []
 
 

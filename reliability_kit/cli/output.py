@@ -1,4 +1,4 @@
-"""Text for any terminal, progress, and files that are written whole or not at all."""
+"""Text for any terminal, progress, and checks on the files that a command will write."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import codecs
 import io
 import json
 import math
-import os
 import re
 import shutil
 import sys
@@ -118,17 +117,3 @@ def check_targets(paths: Iterable[Path], source: Path) -> None:
         if path.resolve() in seen:
             raise ValueError(f"{path} is named for two outputs")
         seen.add(path.resolve())
-
-
-def save(path: Path, content: bytes) -> None:
-    target = path.resolve()
-    draft = target.with_name(f".reliability-kit.{os.getpid()}.tmp")
-    try:
-        draft.write_bytes(content)
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise ValueError(f"{path} cannot be written: {error.strerror}") from None
-    finally:
-        draft.unlink(missing_ok=True)

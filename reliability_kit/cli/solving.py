@@ -16,10 +16,11 @@ from ..chain import Chain
 from ..files.export import to_csv
 from ..files.prism import to_prism
 from ..files.times import read_times
+from ..files.writing import replace_file
 from ..formula import as_expression, to_latex, to_text
 from ..weibull import fit_weibull
 from .model import chain_of, note_loose_ends, values_of
-from .output import check_targets, in_flags, progress, save, say_json, say_table
+from .output import check_targets, in_flags, progress, say_json, say_table
 
 _MEASURES = {"mttf": "MTTF", "availability": "Availability", "unavailability": "Unavailability"}
 _FILES = ("diagram", "prism", "states_csv", "reliability_csv", "plot")
@@ -58,7 +59,7 @@ def solve(options: Namespace) -> int:
             for kind, path in files.items()
         }
     for path, content in contents.items():
-        save(path, content)
+        replace_file(path, content)
 
     shown = {name: _plain(value, options.exact, options.latex) for name, value in found.items()}
     if options.json:
