@@ -4,6 +4,14 @@ from pathlib import Path
 
 import pytest
 
+import reliability_kit as rk
+
+
+@pytest.fixture
+def station():
+    edges = [("both", "one", "λ + α"), ("one", "both", "μ"), ("one", "none", "λ")]
+    return rk.Chain([*edges, ("none", "one", "μ")], down=["none"])
+
 
 @pytest.fixture(scope="session")
 def cases():

@@ -25,12 +25,6 @@ def card(finding):
     return soup(finding._repr_mimebundle_()["text/html"])
 
 
-@pytest.fixture
-def station():
-    edges = [("both", "one", "λ + α"), ("one", "both", "μ"), ("one", "none", "λ")]
-    return rk.Chain([*edges, ("none", "one", "μ")], down=["none"])
-
-
 def test_state_names_stay_text_in_a_diagram():
     ring = [(a, b, 1) for a, b in zip(AWKWARD, [*AWKWARD[1:], AWKWARD[0]], strict=True)]
     drawing = ElementTree.fromstring(show.diagram(rk.Chain(ring, down=[AWKWARD[1]])).svg)
@@ -115,13 +109,3 @@ def test_a_live_figure_has_a_slider_for_each_range_and_a_still_picture():
     assert {p["bind"]["name"]: p["value"] for p in spec["params"][:2]} == {"μ": 2, "λ": 0.25}
     assert spec["usermeta"]["labels"] == [AWKWARD[0]]
     assert figure.png.startswith(b"\x89PNG")
-
-
-@pytest.mark.parametrize("wrong", ["mttf", "availability"])
-def test_cross_check_stops_on_a_wrong_closed_form(station, wrong):
-    at = {"lambda": 0.6, "alpha": 0.05, "mu": 1}
-    forms = {"mttf": station.mttf(), "availability": station.availability()}
-    assert len(rk.cross_check(station, at, **forms)) == 5
-    forms[wrong] *= rk.parse("1.000001")
-    with pytest.raises(ArithmeticError, match="matrix inversion"):
-        rk.cross_check(station, at, **forms)

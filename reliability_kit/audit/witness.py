@@ -12,7 +12,7 @@ import scipy.linalg
 import sympy
 
 from ..chain import Chain
-from ..formula import as_expression
+from ..formula import as_expression, substitutions
 
 POINTS = 100
 TOLERANCE = 1e-9
@@ -33,6 +33,11 @@ def cross_check(
     forms = {"MTTF": as_expression(mttf)}
     if availability is not None:
         forms["Availability"] = as_expression(availability)
+    for measure, form in forms.items():
+        if strangers := sorted(map(str, form.free_symbols - set(chain.symbols))):
+            raise ValueError(f"the {measure} formula has {', '.join(strangers)}; the chain has not")
+    if plant.symbols:
+        raise ValueError(f"at must also give a value to {', '.join(map(str, plant.symbols))}")
     points = np.random.default_rng(seed).uniform(0.2, 2, (POINTS, len(chain.symbols)))
     generator = sympy.lambdify(chain.symbols, chain.generator(), dummify=True)
 
@@ -45,8 +50,8 @@ def cross_check(
     rows.append(_agreement("R(t)", route, _laplace_gaps(plant)))
 
     simulators = {"MTTF": plant.simulate_mttf, "Availability": plant.simulate_availability}
-    for measure in forms:
-        value = plant.mttf() if measure == "MTTF" else plant.availability()
+    for measure, form in forms.items():
+        value = float(form.xreplace(substitutions(at)))
         estimate = simulators[measure](runs=RUNS, seed=seed, confidence=CONFIDENCE)
         result = f"{value:.5g} against {estimate.low:.5g} to {estimate.high:.5g}"
         if value not in estimate:
