@@ -196,3 +196,12 @@ def test_letters_run_together_are_a_product_of_symbols_that_stand_alone():
     assert rk.check_trend("a + b + 1/(ab)", "a", "increasing").verdict == "discrepant"
     assert rk.check_ordering("m + u + mu", "m + u + m*u").verdict == "discrepant"
     assert rk.check_ordering("a + rate", "a").verdict == "confirmed"
+
+
+def test_conditions_and_the_parameter_share_the_reading_of_the_formulas():
+    assert rk.check_ordering("1/a", "b", given="ab < 1").verdict == "confirmed"
+    assert rk.check_trend("b + ab", "a", "increasing").verdict == "confirmed"
+    assert rk.check_trend("ab", "a", "increasing", over={"b": (1, 2)}).verdict == "confirmed"
+    with pytest.raises(ValueError, match="ab is read as one symbol"):
+        rk.check_trend("ab", "a", "increasing")
+    assert rk.check_trend("1/alpha", "a", "increasing").verdict == "discrepant"

@@ -158,6 +158,12 @@ def test_matrices_are_compared_entry_by_entry(load):
     assert check_matrix((("2",),), [sympy.Rational(9, 4)]).verdict == "discrepant"
 
 
+def test_a_matrix_is_read_in_the_spellings_of_its_model():
+    common, p, q = rk.symbols("lambda_c p q")
+    assert check_matrix((("λc", "pq"),), [[common, p * q]]).verdict == "confirmed"
+    assert check_matrix((("λc", "pp"),), [[common, p * q]]).verdict == "discrepant"
+
+
 @pytest.mark.parametrize(
     ("tests", "verdict"),
     [([True, True], "confirmed"), ([True, None], "unchecked"), ([None, False, True], "discrepant")],

@@ -72,3 +72,9 @@ def test_a_symbolic_diagonal_may_be_summed_in_floats():
     rest = [[1, -1, 0], [0, 1, -1]]
     assert rk.check_generator([[-(0.1 * a + 0.2 * a), 0.1 * a, 0.2 * a], *rest])
     assert rk.check_generator([[-0.31 * a, 0.1 * a, 0.2 * a], *rest]).verdict == "discrepant"
+
+
+def test_letters_run_together_raise_no_false_alarm():
+    assert rk.check_units("(a + b)/(ab)", "time").verdict == "confirmed"
+    assert rk.check_range("2ab/(a^2 + b^2)", 0, 1).verdict == "confirmed"
+    assert rk.check_generator([["-ab", "a*b"], ["b", "-b"]]).verdict == "confirmed"

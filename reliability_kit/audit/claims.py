@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from itertools import combinations, pairwise
 from typing import Any
@@ -10,8 +10,8 @@ from typing import Any
 import sympy
 
 from ..formula import as_expression, pretty, symbol
-from ..formula.grammar import read_tree
-from ..formula.reading import build, has_floats
+from ..formula.names import GREEK
+from ..formula.reading import has_floats, read_together
 from .finding import Finding
 from .regions import Point, Question, Region, figure
 from .signs import Piece, sign_table
@@ -37,7 +37,7 @@ def check_ordering(
     """
     if len(formulas) < 2:
         raise ValueError("an ordering needs at least two formulas")
-    exprs = _read_together(formulas)
+    exprs = read_together(formulas, over or ())
     region = Region.of(set().union(*(expr.free_symbols for expr in exprs)), given, over)
     steps = []
     for n, (larger, smaller) in enumerate(pairwise(exprs), 1):
@@ -69,7 +69,10 @@ def check_trend(
     """
     if direction not in ("increasing", "decreasing"):
         raise ValueError(f'direction must be "increasing" or "decreasing", not {direction!r}')
-    (expr,), x, rising = _read_together([formula]), symbol(parameter), direction == "increasing"
+    x, rising = symbol(parameter), direction == "increasing"
+    (expr,) = read_together([formula], [x, *(over or ())])
+    if isinstance(formula, str) and x not in expr.free_symbols:
+        _refuse_if_run_together(x, expr)
     region = Region.of(expr.free_symbols | {x}, given, over)
     if x in region.fixed:
         raise ValueError(f"a trend in {x} needs a range of more than one value")
@@ -121,19 +124,11 @@ def lowest(
     return tuple(_runs(_intervals(differences or [sympy.Integer(0)], parameter, over), winner))
 
 
-def _read_together(formulas: Sequence[Any]) -> list[sympy.Expr]:
-    """With no model to consult, ``2ab`` is a product if ``a`` and ``b`` also stand alone."""
-    exprs = [as_expression(formula) for formula in formulas]
-    known = {
-        found.name
-        for formula, expr in zip(formulas, exprs, strict=True)
-        for found in expr.free_symbols
-        if len(found.name) == 1 or not isinstance(formula, str)
-    }
-    return [
-        build(read_tree(formula, known), formula) if isinstance(formula, str) else expr
-        for formula, expr in zip(formulas, exprs, strict=True)
-    ]
+def _refuse_if_run_together(x: sympy.Symbol, expr: sympy.Expr) -> None:
+    """``ab`` is read as one symbol, but whoever asks how it varies with ``a`` meant a product."""
+    for name in sorted(found.name for found in expr.free_symbols):
+        if name.isalpha() and name not in GREEK and x.name in name:
+            raise ValueError(f"{name} is read as one symbol: if {x} is a factor of it, write a *")
 
 
 def _intervals(exprs: list[sympy.Expr], parameter: Any, over: tuple[Any, Any]) -> list[Piece]:

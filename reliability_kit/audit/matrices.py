@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import sympy
 
-from ..formula import parse, pretty, to_text
+from ..formula import pretty, symbol, to_text
+from ..formula.grammar import read_tree
+from ..formula.reading import build
 from .finding import Finding
 from .formulas import check
 
@@ -27,11 +30,13 @@ def check_matrix(printed: Cells, derived: Any, *, at: Mapping[Any, Any] | None =
         return Finding("unchecked", "matrix", printed, texts, evidence=(reason,))
 
     # Parsed first: as text, an entry such as 2 would be compared only to the digits printed.
+    known = {symbol(name).name for name in target.free_symbols}
+    read = cache(lambda cell: build(read_tree(cell, known), cell))
     entries = {
-        (i, j): check(parse(cell), target[i, j], at=at)
+        (i, j): check(read(cell), target[i, j], at=at)
         for i, row in enumerate(printed)
         for j, cell in enumerate(row)
-        if parse(cell) != target[i, j]
+        if read(cell) != target[i, j]
     }
     faults = {place: entry for place, entry in entries.items() if entry.verdict != "confirmed"}
     if not faults:

@@ -14,6 +14,7 @@ import sympy
 from flint import fmpq
 
 from ..formula import as_expression, pretty, symbol
+from ..formula.reading import read_together
 from .identity import irrational_parts, is_rational, value_at
 from .signs import (
     Bound,
@@ -51,7 +52,7 @@ class Region:
     def of(cls, symbols: set, given: Any, over: Mapping[Any, Any] | None) -> Region:
         conditions, fixed, words = [], {}, []
         for condition in [given] if isinstance(given, str | sympy.Rel) else given:
-            for small, large, strict in _inequalities(condition):
+            for small, large, strict in _inequalities(condition, symbols):
                 conditions.append((large - small, strict))
                 words.append(f"{pretty(small)} {'<' if strict else '≤'} {pretty(large)}")
         symbols = symbols.union(*(expr.free_symbols for expr, _ in conditions))
@@ -77,7 +78,7 @@ def figure(number: Any) -> str:
     return text.replace("oo", "∞")
 
 
-def _inequalities(condition: Any) -> Iterator[tuple[sympy.Expr, sympy.Expr, bool]]:
+def _inequalities(condition: Any, symbols: set) -> Iterator[tuple[sympy.Expr, sympy.Expr, bool]]:
     if condition is sympy.true:  # SymPy has already decided, say, that a rate is positive
         return
     if isinstance(condition, sympy.Rel):
@@ -89,7 +90,8 @@ def _inequalities(condition: Any) -> Iterator[tuple[sympy.Expr, sympy.Expr, bool
         raise ValueError(
             f"the condition {condition!r} is not an inequality, such as alpha < lambda"
         )
-    for (left, right), relation in zip(pairwise(map(as_expression, sides)), relations, strict=True):
+    exprs = read_together(sides, symbols)
+    for (left, right), relation in zip(pairwise(exprs), relations, strict=True):
         small, large = (left, right) if relation[0] in "<≤" else (right, left)
         if not is_rational(large - small):
             raise ValueError(f"the condition {condition!r} must compare ratios of polynomials")

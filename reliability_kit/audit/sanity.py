@@ -11,7 +11,7 @@ import sympy
 from ..chain import Chain
 from ..edges import sums_to_zero
 from ..formula import as_expression, pretty, symbol
-from ..formula.reading import has_floats
+from ..formula.reading import has_floats, read_together
 from .claims import combined, decide, refuted, witness
 from .finding import Finding
 from .regions import Question, Region, figure
@@ -53,7 +53,8 @@ def check_units(
             if rate.free_symbols - powers.keys()
         ]
     else:
-        subject, items = "The formula", [("The formula", as_expression(formula_or_chain))]
+        (formula,) = read_together([formula_or_chain], powers)
+        subject, items = "The formula", [("The formula", formula)]
     if not any(expr.free_symbols - powers.keys() for _, expr in items):
         return Finding("unchecked", evidence=("No symbol is a rate, and numbers show no units.",))
     faults = [
@@ -127,7 +128,7 @@ def check_range(
 
     The default suits an MTTF, and ``high=1`` an availability. ``None`` leaves a side open.
     """
-    expr = as_expression(formula)
+    (expr,) = read_together([formula])
     limits = [(as_expression(end), side) for end, side in ((low, 1), (high, -1)) if end is not None]
     if not limits:
         raise ValueError("a range needs a low or a high end")
@@ -156,7 +157,8 @@ def check_generator(matrix: Any, *, by: str = "rows") -> Finding:
     given = [list(row) for row in (matrix.tolist() if hasattr(matrix, "tolist") else matrix)]
     if not given or any(len(row) != len(given) for row in given):
         raise ValueError("a generator must be a square matrix")
-    rows = [[as_expression(entry) for entry in row] for row in given]
+    entries = iter(read_together([entry for row in given for entry in row]))
+    rows = [[next(entries) for _ in row] for row in given]
     lines = {"rows": rows, "columns": [list(column) for column in zip(*rows, strict=True)]}
     floats = any(has_floats(entry) for row in given for entry in row)
     sums = {name: [_total(line, floats) for line in group] for name, group in lines.items()}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import random
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -219,6 +219,24 @@ def _from_decimal(text: str) -> sympy.Rational:
 def _from_float(number: sympy.Float) -> sympy.Rational:
     fits = sympy.Float(float(number)) == number
     return _from_decimal(repr(float(number)) if fits else str(number))
+
+
+def read_together(formulas: Sequence[Any], named: Iterable[Any] = ()) -> list[sympy.Expr]:
+    """With no model to consult, ``2ab`` is a product if ``a`` and ``b`` also stand alone.
+
+    They may do so in any of the formulas, or among the symbols that are ``named``.
+    """
+    exprs = [as_expression(formula) for formula in formulas]
+    known = {symbol(name).name for name in named} | {
+        found.name
+        for formula, expr in zip(formulas, exprs, strict=True)
+        for found in expr.free_symbols
+        if len(found.name) == 1 or not isinstance(formula, str)
+    }
+    return [
+        build(read_tree(formula, known), formula) if isinstance(formula, str) else expr
+        for formula, expr in zip(formulas, exprs, strict=True)
+    ]
 
 
 def substitutions(mapping: Mapping[Any, Any]) -> dict[sympy.Symbol, sympy.Expr]:
