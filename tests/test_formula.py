@@ -162,6 +162,19 @@ def test_limits(kind):
         parse(BEYOND_LIMITS[kind])
 
 
+def test_a_vast_power_of_a_long_sum_is_refused_before_the_sum_is_built(monkeypatch):
+    monkeypatch.setattr("reliability_kit.formula.reading._Builder.visit", None)
+    with pytest.raises(FormulaError, match="terms when multiplied out"):
+        parse("(" + " + ".join(f"2 b x{i}" for i in range(300)) + ")^3")
+
+
+def test_a_power_of_a_long_sum_that_stays_small_is_read():
+    like_terms = parse("(" + " + ".join(f"{i}a" for i in range(300)) + ")^9")
+    assert like_terms == (sum(range(300)) * a) ** 9
+    dense = parse("(" + " + ".join(f"a^{i % 20} b^{i // 20}" for i in range(400)) + ")^4")
+    assert dense.xreplace({a: 1, b: 1}) == 400**4
+
+
 def test_thousands_of_terms_and_deep_brackets():
     long = parse(" + ".join(f"{i}a^{i % 50}b^{i // 50}" for i in range(3000)))
     assert long.xreplace({a: 1, b: 1}) == sum(range(3000))

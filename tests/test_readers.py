@@ -251,6 +251,19 @@ def test_limits(saved, monkeypatch):
         rates(saved(patched(workbook(m=ROWS), b"<sheetData>", b"<sheetData>" + b" " * 10**6)))
 
 
+@pytest.mark.parametrize("states", [4, 5])
+def test_only_states_count_towards_their_limit(saved, monkeypatch, states):
+    monkeypatch.setattr("reliability_kit.files.models.MAX_STATES", 4)
+    clutter = "My, model\nfrom,to,rate\n---,---,---\n# note,,\nfrom,to,rate\n"
+    path = saved(clutter + "".join(f"{i} ,{i + 1},1\n" for i in range(states - 1)))
+    if states == 4:
+        assert rk.read_chain(path, ["3"]).mttf() == 3
+        return
+    monkeypatch.setattr("reliability_kit.files.models._listed", None)  # refused before this
+    with pytest.raises(ValueError, match="more than 4 states"):
+        rk.read_chain(path, ["3"])
+
+
 @pytest.mark.parametrize(
     ("content", "failed"),
     [

@@ -11,6 +11,7 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -84,6 +85,13 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
     require(max(text.count("\n"), text.count("\r")), MAX_ROWS, "rows")
     require(max(map(text.count, ",;\t|")), MAX_CELLS, "cells")
     return text.lstrip("\ufeff").rstrip("\x1a"), assumed
+
+
+def raw_rows(text: str, separator: str) -> Iterator[list[str]]:
+    """Rows as they stand, quickly. They stop at a fault, which ``text_rows`` will name."""
+    with suppress(csv.Error):
+        lines = io.StringIO(text, newline="")
+        yield from csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def text_rows(text: str, separator: str) -> Iterator[Row]:

@@ -65,7 +65,7 @@ def read_model(
     encoding: str | None,
 ) -> Chain:
     """As :func:`read_chain`, for a caller who must see the states to say which are down."""
-    with opened(path, _score, _WANTED, sheet, encoding) as table:
+    with opened(path, _score, _WANTED, sheet, encoding, _screen_states) as table:
         states, transitions = (_listed if _is_list(table.header) else _square)(table)
         down = [clean(str(state)) for state in choose_down(states)]
         return Chain(transitions, down, None if start is None else clean(str(start)), states=states)
@@ -83,6 +83,23 @@ def _score(rows: Sequence[Row]) -> int:
     labels = [next(filter(None, row.cells)).casefold() for row in rows[1 : len(names) + 2]]
     shared = sum(label in names for label in labels)
     return shared if shared >= max(2, min(len(names) - 1, len(labels)) / 2) else 0
+
+
+def _screen_states(header: Row, rows: Iterable[list[str]]) -> None:
+    """Refuse too many states early. The count errs low; :func:`_listed` makes the exact one."""
+    if not _is_list(header):
+        return
+    roles = [_COLUMNS.get(heading(cell)) for cell in header.cells]
+    source, target = roles.index("from"), roles.index("to")
+    last, names = max(source, target), set()
+    for cells in rows:
+        if len(cells) > last:
+            names.add(cells[source])
+            names.add(cells[target])
+    if len(names) > MAX_STATES:
+        # Comments, ruled lines and repeated headers name no state.
+        names = {name for name in map(clean, names) if name[:1] not in "#`-=:+|"}
+        require(len(names.difference(header.cells)), MAX_STATES, "states")
 
 
 def _fits_a_float(text: str) -> bool:

@@ -9,7 +9,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice
 
-from .cells import MAX_BYTES, Row, Stored, Unusable, decode, require, text_rows, workbook_rows
+from .cells import (
+    MAX_BYTES,
+    Row,
+    Stored,
+    Unusable,
+    decode,
+    raw_rows,
+    require,
+    text_rows,
+    workbook_rows,
+)
 
 MAX_TITLE_ROWS = 50
 # How well the first of these rows would do as the header; 0 for not at all.
@@ -104,9 +114,17 @@ def quoted(text: str) -> str:
 
 @contextmanager
 def opened(
-    path: str | os.PathLike, score: Score, wanted: str, sheet: str | None, encoding: str | None
+    path: str | os.PathLike,
+    score: Score,
+    wanted: str,
+    sheet: str | None,
+    encoding: str | None,
+    screen: Callable[[Row, Iterable[list[str]]], None] | None = None,
 ) -> Iterator[Table]:
-    """The table in a file. Any error raised while it is in use is made to name the file."""
+    """The table in a file. Any error raised while it is in use is made to name the file.
+
+    ``screen`` may refuse a text file from its header and raw rows, before these are tidied.
+    """
     note = ""
     try:
         with open(os.fspath(path), "rb") as file:
@@ -123,6 +141,8 @@ def opened(
             fix = "if that is wrong, save it as UTF-8 or name its encoding"
             note = f"\nThe file is not UTF-8 and was read as Windows-1252; {fix}." * assumed
             found = _in_text(text, score)
+            if found and screen:
+                screen(found[0], islice(raw_rows(text, found[2]), found[0].number, None))
         if found is None:
             raise ValueError(f"no header was found: expected {wanted}")
         header, rest, separator = found

@@ -106,6 +106,13 @@ class Sizes(dict[sympy.Expr, Size]):
         )
 
 
+def require_power_fits(terms: int, degree: int, names: frozenset, exponent: int) -> None:
+    """Refuse a power of a sum, given at least how large the sum is."""
+    require(exponent, MAX_EXPONENT, "for an exponent")
+    expanded = comb(terms + exponent - 1, exponent)
+    _within_limits(Size(expanded, degree=degree * exponent, variables=names))
+
+
 def _within_limits(size: Size) -> Size:
     require(size.degree, MAX_DEGREE, "for the total degree")
     require(size.digits, MAX_DIGITS, "digits in a number")

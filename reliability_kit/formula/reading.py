@@ -12,7 +12,7 @@ from typing import Any
 import flint
 import sympy
 
-from .grammar import Node, has_only_whole_powers, read_tree
+from .grammar import Node, has_only_whole_powers, read_tree, whole_exponent
 from .limits import (
     MAX_DIGITS,
     MAX_DIGITS_UNDER_ROOT,
@@ -23,10 +23,12 @@ from .limits import (
     digits_of,
     error_at,
     require,
+    require_power_fits,
 )
 from .names import symbol, symbols
 
 _NOT_FINITE = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
+_LONG_SUM = 200
 _PRIME = 2**62 - 57
 
 
@@ -66,6 +68,9 @@ def build(tree: Node, text: str) -> sympy.Expr:
         text, (lambda name: sympy.Symbol(symbol(name).name)) if signs_later else symbol
     )
     require(sum(n.kind in ("exp", "log", "root") for n in nodes), MAX_FUNCTIONS, "functions")
+    for node in nodes:
+        if node.kind == "power" and len(node.parts[0].inside().parts) > _LONG_SUM:
+            _screen_power(node, text)
     try:
         for node in nodes:  # what may be vast is refused before a long sum is built
             if node.kind == "power" or (node.kind in ("product", "fraction") and node.depth > 2):
@@ -76,6 +81,25 @@ def build(tree: Node, text: str) -> sympy.Expr:
     if not builder.sizes.keys().isdisjoint([sympy.I, *_NOT_FINITE]):
         raise FormulaError("The formula has no real, finite value")
     return _made_positive(result, {}) if signs_later else result
+
+
+def _screen_power(power: Node, text: str) -> None:
+    """Judge a power of a long sum from its text, as SymPy takes seconds to build the sum."""
+    base, exponent = power.parts[0].inside(), whole_exponent(power)
+    if base.kind != "sum" or not exponent:
+        return
+    terms, degree = set(), 1
+    names: set[str] = set()
+    for term in base.parts:
+        factors = term.parts if term.kind == "product" else [term]
+        symbolic = [factor for factor in factors if factor.kind != "number"]
+        bases = [factor.parts[0] if factor.kind == "power" else factor for factor in symbolic]
+        if all(node.kind == "name" for node in bases):
+            terms.add(frozenset(text[factor.start : factor.end] for factor in symbolic))
+            names.update(node.value for node in bases)
+            powers = (whole_exponent(factor) or 1 for factor in symbolic if factor.kind == "power")
+            degree = max([degree, *powers])
+    require_power_fits(len(terms) or 1, degree, frozenset(names), abs(exponent))
 
 
 def _made_positive(expr: sympy.Expr, done: dict[sympy.Expr, sympy.Expr]) -> sympy.Expr:
