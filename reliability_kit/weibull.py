@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy  # Its slower parts load on first use.
 import sympy
 from numpy.typing import ArrayLike, NDArray
-from scipy import optimize, special
 
 from .formula import as_expression, symbol
 
@@ -66,7 +66,9 @@ def fit_weibull(
         return np.exp(-log_shape) - gap - weights @ logs / weights.sum()
 
     # The score falls steadily; it is positive up to a shape of 1/gap, and negative beyond n/gap.
-    log_shape = optimize.brentq(score, np.log(0.5 / gap), np.log(2 * len(ages) / gap), xtol=1e-15)
+    log_shape = scipy.optimize.brentq(
+        score, np.log(0.5 / gap), np.log(2 * len(ages) / gap), xtol=1e-15
+    )
     shape = np.exp(log_shape)
     offset = np.log(np.exp(shape * logs).sum() / failures)
     log_scale = np.log(longest) + offset / shape
@@ -76,7 +78,7 @@ def fit_weibull(
     centre = weights @ log_hazards
     shape_variance = 1 / (failures * (1 + weights @ (log_hazards - centre) ** 2))
     scale_variance = (1 / failures + centre**2 * shape_variance) / shape**2
-    z = -special.ndtri((1 - confidence) / 2)
+    z = -scipy.special.ndtri((1 - confidence) / 2)
     shape_margin, scale_margin = z * np.sqrt([shape_variance, scale_variance])
     if np.isinf(_exp(log_scale)):
         raise ValueError("the estimate of the scale is too large for a floating-point number")
@@ -86,7 +88,7 @@ def fit_weibull(
         shape_interval=(_exp(log_shape - shape_margin), _exp(log_shape + shape_margin)),
         scale_interval=(_exp(log_scale - scale_margin), _exp(log_scale + scale_margin)),
         log_likelihood=float((log_shape + log_hazards[ended] - np.log(ages[ended]) - 1).sum()),
-        mean=_exp(log_scale + special.gammaln(1 + 1 / shape)),
+        mean=_exp(log_scale + scipy.special.gammaln(1 + 1 / shape)),
         confidence=confidence,
         failures=failures,
         censored=len(ages) - failures,

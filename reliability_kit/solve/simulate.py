@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy  # Its slower parts load on first use.
 
 from .graph import Graph
 
@@ -53,13 +53,13 @@ class Experiment:
     def margin(self, samples: np.ndarray) -> float:
         """Half the width of Student's interval for the mean."""
         error = samples.std(ddof=1) / np.sqrt(self.runs)
-        return float(special.stdtrit(self.runs - 1, 1 - self.tail) * error)
+        return float(scipy.special.stdtrit(self.runs - 1, 1 - self.tail) * error)
 
     def proportion(self, hits: np.ndarray) -> Estimate:
         """The Clopper-Pearson interval, which holds at 0 and 1 too."""
         misses = self.runs - hits
-        low = np.where(hits > 0, special.betaincinv(hits, misses + 1, self.tail), 0)
-        high = np.where(misses > 0, special.betaincinv(hits + 1, misses, 1 - self.tail), 1)
+        low = np.where(hits > 0, scipy.special.betaincinv(hits, misses + 1, self.tail), 0)
+        high = np.where(misses > 0, scipy.special.betaincinv(hits + 1, misses, 1 - self.tail), 1)
         fields = hits / self.runs, low, high
         return Estimate(*(x if np.ndim(hits) else float(x) for x in fields))
 
@@ -96,7 +96,7 @@ def availability(graph: Graph, down: np.ndarray, start: int, experiment: Experim
     # The interval is for the log of up time over down time, which is the nearer to normal.
     margin = experiment.margin(uptime / uptime.mean() - downtime / downtime.mean())
     odds = np.log(uptime.mean() / downtime.mean())
-    return Estimate(*special.expit([odds, odds - margin, odds + margin]).tolist())
+    return Estimate(*scipy.special.expit([odds, odds - margin, odds + margin]).tolist())
 
 
 class _Walk:
