@@ -65,9 +65,9 @@ def errata(ledger: Iterable[Entry]) -> list[Entry]:
 
 
 def gravity(entry: Entry) -> str:
-    return (
-        "serious" if entry["changes_conclusion"] else "harmless" if entry["harmless"] else "wrong"
-    )
+    if entry["changes_conclusion"]:
+        return "serious"
+    return "harmless" if entry["harmless"] else "wrong"
 
 
 def _consequence(entry: Entry) -> tuple[int, bool, float]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import tempfile
 import threading
 from collections.abc import Sequence
@@ -19,7 +18,7 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 
 from ..audit import ledger
 from ..show import summaries
-from .project import Progress, papers
+from .project import Progress, papers, uncoloured
 
 # Two kernels keep a build within a gigabyte.
 _KERNELS = 2
@@ -91,7 +90,7 @@ def _execute(book: Any, path: Path, stop: threading.Event) -> None:
         try:
             client.execute(cwd=path.parent, env=environment, cleanup_kc=True)
         except CellExecutionError as error:
-            reason = re.sub(r"\x1b\[[\d;]*m", "", f"{error.ename}: {error.evalue}")
+            reason = uncoloured(f"{error.ename}: {error.evalue}")
             cell = client.code_cells_executed
             raise ValueError(f"{path.name}, code cell {cell}: {reason}") from None
         except (CellTimeoutError, DeadKernelError) as error:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
@@ -23,6 +24,10 @@ def require(extra: str, *modules: str) -> None:
             f'In a copy of the repository, run: pip install ".[{extra}]". '
             f'From a wheel: pip install "FILE.whl[{extra}]"'
         )
+
+
+def uncoloured(text: str) -> str:
+    return re.sub(r"\x1b\[[\d;]*m", "", text)
 
 
 def is_checkout(folder: Path) -> bool:

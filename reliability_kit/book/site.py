@@ -97,7 +97,7 @@ def _run_sphinx(root: Path) -> Path:
             command, cwd=root, capture_output=True, encoding="utf-8", errors="replace"
         )
     if result.returncode:
-        lines = re.sub(r"\x1b\[[\d;]*m", "", result.stderr).replace(f"{root}{os.sep}", "")
+        lines = project.uncoloured(result.stderr).replace(f"{root}{os.sep}", "")
         warnings = re.findall(r"^.*(?:WARNING|ERROR|CRITICAL).*$", lines, re.MULTILINE)
         raise ValueError("the site did not build:\n" + "\n".join(warnings or [lines.strip()]))
     draft = root / "_build" / "html"

@@ -80,7 +80,7 @@ def _numbers(finding: Finding) -> str:
         [escape(str(text)), f"{value:.7g}" if isinstance(value, float) else escape(str(value))]
         for text, value in zip(printed, derived, strict=True)
     ]
-    return table_html(["Printed", "Derived"], rows, "rk-pairs")
+    return table_html(["Printed", "Derived"], rows)
 
 
 def _matrix(rows: Cells, summary: str) -> str:
