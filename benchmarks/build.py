@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import psutil
 
-SECONDS, MEGABYTES = 90, 1000
+SECONDS, MEGABYTES = 150, 1000
 
 
 def main() -> int:
