@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
 import sympy
 
-from ..formula import pretty, symbol, to_text
-from ..formula.grammar import read_tree
-from ..formula.reading import build
+from ..formula import pretty, to_text
+from ..formula.reading import reader
 from .finding import Finding
 from .formulas import check
 
@@ -30,8 +28,7 @@ def check_matrix(printed: Cells, derived: Any, *, at: Mapping[Any, Any] | None =
         return Finding("unchecked", "matrix", printed, texts, evidence=(reason,))
 
     # Parsed first: as text, an entry such as 2 would be compared only to the digits printed.
-    known = {symbol(name).name for name in target.free_symbols}
-    read = cache(lambda cell: build(read_tree(cell, known), cell))
+    read = reader(target.free_symbols)
     entries = {
         (i, j): check(read(cell), target[i, j], at=at)
         for i, row in enumerate(printed)

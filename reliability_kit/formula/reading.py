@@ -6,7 +6,7 @@ import numbers
 import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import flint
@@ -245,20 +245,27 @@ def _from_float(number: sympy.Float) -> sympy.Rational:
     return _from_decimal(repr(float(number)) if fits else str(number))
 
 
+def reader(known: Iterable[Any]) -> Callable[[str], sympy.Expr]:
+    """Reads each text once. As in :func:`parse`, ``known`` settles spellings, but bars nothing."""
+    names = {symbol(name).name for name in known}
+    return cache(lambda text: build(read_tree(text, names), text))
+
+
 def read_together(formulas: Sequence[Any], named: Iterable[Any] = ()) -> list[sympy.Expr]:
     """With no model to consult, ``2ab`` is a product if ``a`` and ``b`` also stand alone.
 
     They may do so in any of the formulas, or among the symbols that are ``named``.
     """
     exprs = [as_expression(formula) for formula in formulas]
-    known = {symbol(name).name for name in named} | {
-        found.name
+    alone = {
+        found
         for formula, expr in zip(formulas, exprs, strict=True)
         for found in expr.free_symbols
         if len(found.name) == 1 or not isinstance(formula, str)
     }
+    read = reader([*named, *alone])
     return [
-        build(read_tree(formula, known), formula) if isinstance(formula, str) else expr
+        read(formula) if isinstance(formula, str) else expr
         for formula, expr in zip(formulas, exprs, strict=True)
     ]
 
