@@ -25,6 +25,7 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 sys.path.insert(0, str(Path(__file__).parent))
 
 import speed_contenders as tools  # noqa: E402
+from speed_agreement import agrees, error, strays  # noqa: E402
 
 FIGURES = Path(__file__).parents[1] / "book" / "performance-figures.txt"
 MEASURES = {"mttf": "MTTF", "unavailability": "unavailability"}
@@ -85,10 +86,6 @@ def heading(title: str, *columns: str) -> str:
     return f"\n**{title}**\n\n{row(*columns)}\n{row('---', *['--:'] * (len(columns) - 1))}"
 
 
-def error(value: float, reference: float) -> float:
-    return abs(value / reference - 1)
-
-
 def closed_forms(limit: float, faults: list[str]) -> Iterator[str]:
     columns = "Model", "Kit", "Storm", "SymPy", "Speed-up", "Kit's memory"
     yield heading("Closed-form MTTF, from the list of transitions", *columns)
@@ -108,8 +105,9 @@ def closed_forms(limit: float, faults: list[str]) -> Iterator[str]:
 def large_chains(limit: float, faults: list[str]) -> Iterator[str]:
     for measure, title in MEASURES.items():
         columns = "States", "Kit", "Storm, fastest", "Storm, sound", "NumPy", "Speed-up"
-        columns += "Solver alone", "Storm's error", "Memory, kit / Storm"
+        columns += "Solver alone", "Storm's error", "MB, kit / Storm"
         yield heading(f"Numeric {title}, from the description of the units", *columns)
+        remarks: list[str] = []
         for units in 8, 11, 14, 17:
             problem = units, measure
             kit = run(tools.kit_large, problem, limit)
@@ -121,11 +119,15 @@ def large_chains(limit: float, faults: list[str]) -> Iterator[str]:
                 for mode in tools.STORM_MODES
             }
             dense = run(tools.numpy_large, problem, limit) if units <= 11 else None
-            for name, peer in {**storm, "NumPy": dense}.items():
-                # Storm's other modes stop when a step is small, and promise no accuracy.
-                tolerance = {"sound": 1e-5, "NumPy": 1e-8}.get(name, 1e-2)
-                if peer and not peer.note and not error(peer.answer, kit.answer) < tolerance:
-                    faults.append(f"{title}, {units} units: {kit.answer}, {name} {peer.answer}")
+            attempts = {**storm, "NumPy": dense}
+            peers = {name: peer.answer for name, peer in attempts.items() if peer and not peer.note}
+            if agrees(kit.answer, peers):
+                remarks += [
+                    f"\nAt {2**units:,} states, Storm's {mode} mode is off by {size:.1%}."
+                    for mode, size in strays(kit.answer, peers).items()
+                ]
+            else:
+                faults.append(f"{title}, {units} units: kit {kit.answer}, peers {peers}")
             finished = [attempt for attempt in storm.values() if not attempt.note]
             if not finished:
                 faults.append(f"{title}, {units} units: Storm gave no answer to compare")
@@ -140,8 +142,9 @@ def large_chains(limit: float, faults: list[str]) -> Iterator[str]:
                 f"{best.seconds / kit.seconds:.2g}×",
                 f"{min(attempt.laps[1] for attempt in finished) / kit.laps[1]:.2g}×",
                 f"{error(best.answer, kit.answer):.0e}",
-                f"{kit.megabytes:.0f} / {best.megabytes:.0f} MB",
+                f"{kit.megabytes:.0f} / {best.megabytes:.0f}",
             )
+        yield from remarks
 
 
 def stiff_chains(limit: float, faults: list[str]) -> Iterator[str]:

@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.sparse.linalg import gmres
 
 import reliability_kit as rk
 from reliability_kit.solve import gauss_seidel, gth, numeric
@@ -131,3 +132,28 @@ def test_each_float_method_notices_underflow():
         with pytest.raises(FloatingPointError):
             method(rates)
     assert rk.Chain.from_generator(generator(rates), [7]).unavailability() == close(1e-120)
+
+
+def test_a_priority_repairer_within_bounds_from_an_exact_residual():
+    count = 14
+    up = [state for state in range(2**count) if state.bit_count() <= count // 2]
+    edges = [
+        (state, state ^ 1 << i, Fraction(8 + i, 8) if state >> i & 1 else Fraction(10 + i, 500))
+        for state in up
+        for i in range(count)
+        if not state >> i & 1 or state & -state == 1 << i
+    ]
+    sources, targets, rates = zip(*edges, strict=True)
+    matrix = generator(
+        sparse.csr_array((np.array(rates, float), (sources, targets)), shape=(2**count,) * 2)
+    )
+    guess, _ = gmres(-matrix[up][:, up], np.ones(len(up)), rtol=1e-10, restart=200, maxiter=5)
+    times = dict(zip(up, map(Fraction, guess), strict=True))
+    # On the up states -Q has a non-negative inverse, so -Q times the guess bounds the MTTF.
+    product = dict.fromkeys(up, 0)
+    for source, target, rate in edges:
+        product[source] += rate * (times[source] - times.get(target, 0))
+    low, high = times[0] / max(product.values()), times[0] / min(product.values())
+    assert 0 < high / low - 1 < 1e-7
+    down = sorted(set(range(2**count)) - set(up))
+    assert low < rk.Chain.from_generator(matrix, down).mttf() < high
