@@ -22,9 +22,9 @@ MTTF = "(2λ+α+μ)/(λ(λ+α))"
 
 
 @pytest.fixture(autouse=True)
-def examples(tmp_path, monkeypatch):
+def examples(root, tmp_path, monkeypatch):
     for name in ("pumps.csv", "pumps-square.csv", "seals.csv"):
-        shutil.copy(Path(__file__).parents[1] / "book" / "examples" / name, tmp_path)
+        shutil.copy(root / "book" / "examples" / name, tmp_path)
     monkeypatch.chdir(tmp_path)
 
 

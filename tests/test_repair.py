@@ -1,5 +1,4 @@
 import runpy
-from pathlib import Path
 
 import pytest
 
@@ -138,8 +137,8 @@ def test_seven_digits_name_the_cause():
     assert check_cost("1391234").cause == "unexplained"
 
 
-def test_planted_slips():
-    benchmark = runpy.run_path(str(Path(__file__).parents[1] / "benchmarks" / "repair.py"))
+def test_planted_slips(root):
+    benchmark = runpy.run_path(str(root / "benchmarks" / "repair.py"))
     counts, _ = benchmark["run"](chains=2, seed=1)
     assert counts["equivalent"]["confirmed"] == counts["equivalent"]["tried"] > 0
     for kind in benchmark["SINGLE_SLIPS"]:

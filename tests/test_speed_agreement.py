@@ -2,18 +2,21 @@
 
 import math
 import runpy
-from pathlib import Path
 
 import pytest
 
-RULE = runpy.run_path(str(Path(__file__).parents[1] / "benchmarks" / "speed_agreement.py"))
 MTTF = 109605.7105
 STORM = {"plain": 109605.9876, "Gauss-Seidel": 104453.1709}
 
 
-def test_a_mode_that_stops_early_is_reported_and_is_no_fault_of_the_kit():
-    assert RULE["agrees"](MTTF, STORM)
-    assert RULE["strays"](MTTF, STORM) == {"Gauss-Seidel": pytest.approx(0.047, abs=1e-4)}
+@pytest.fixture
+def rule(root):
+    return runpy.run_path(str(root / "benchmarks" / "speed_agreement.py"))
+
+
+def test_a_mode_that_stops_early_is_reported_and_is_no_fault_of_the_kit(rule):
+    assert rule["agrees"](MTTF, STORM)
+    assert rule["strays"](MTTF, STORM) == {"Gauss-Seidel": pytest.approx(0.047, abs=1e-4)}
 
 
 @pytest.mark.parametrize(
@@ -27,5 +30,5 @@ def test_a_mode_that_stops_early_is_reported_and_is_no_fault_of_the_kit():
         (MTTF, STORM | {"NumPy": MTTF * 1.000001}),
     ],
 )
-def test_an_unconfirmed_number_is_a_disagreement(kit, peers):
-    assert not RULE["agrees"](kit, peers)
+def test_an_unconfirmed_number_is_a_disagreement(rule, kit, peers):
+    assert not rule["agrees"](kit, peers)
