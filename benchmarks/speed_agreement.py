@@ -9,9 +9,13 @@ def error(value: float, reference: float) -> float:
     return abs(value / reference - 1)
 
 
+def _errors(kit: float, peers: dict[str, float]) -> dict[str, float]:
+    return {name: error(answer, kit) for name, answer in peers.items()}
+
+
 def agrees(kit: float, peers: dict[str, float]) -> bool:
     """Some peer is close, and every peer that promises an accuracy is within it."""
-    errors = {name: error(answer, kit) for name, answer in peers.items()}
+    errors = _errors(kit, peers)
     return any(size < CLOSEST for size in errors.values()) and all(
         errors[name] < tolerance for name, tolerance in PROMISED.items() if name in errors
     )
@@ -19,5 +23,4 @@ def agrees(kit: float, peers: dict[str, float]) -> bool:
 
 def strays(kit: float, peers: dict[str, float]) -> dict[str, float]:
     """The errors of the peers that are far from the kit."""
-    errors = {name: error(answer, kit) for name, answer in peers.items()}
-    return {name: size for name, size in errors.items() if not size < ASTRAY}
+    return {name: size for name, size in _errors(kit, peers).items() if not size < ASTRAY}
